@@ -12,7 +12,6 @@ from typing import Any
 from gprlab.errors import FileError, ParameterError, RunError, warn
 from gprlab.io.limits import MEGABYTE
 from gprlab.simulation.cores import core_count
-from gprlab.simulation.datasets.cluster import run_locally, run_on_scheduler
 from gprlab.simulation.datasets.dataset import Dataset, open_dataset
 from gprlab.simulation.datasets.manifest import (
     MANIFEST,
@@ -25,6 +24,7 @@ from gprlab.simulation.datasets.manifest import (
     write_file,
     write_manifest,
 )
+from gprlab.simulation.datasets.scheduling import run_locally, run_on_scheduler
 from gprlab.simulation.datasets.shards import DamagedShardError
 from gprlab.simulation.datasets.specification import (
     DatasetSpecification,

@@ -1,0 +1,75 @@
+"""Handing a data set's shards to Dask, a few at a time, and storing each as it finishes."""
+
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from gprlab.errors import ParameterError
+from gprlab.simulation.datasets.cluster import cluster_errors, connect, local_client
+from gprlab.simulation.datasets.tasks import Task, failed_task, run_task
+
+TASKS_PER_THREAD = 2  # in flight, so that no worker waits and few results are held in memory
+RESUME = "The finished shards are kept: run the same build again to resume."
+
+Store = Callable[[Task, bytes], None]
+
+
+def run_locally(tasks: Iterable[Task], count: int, store: Store, cores: int) -> None:
+    """Run ``count`` tasks on this machine. With fewer tasks than cores, gprMax gets the spare ones."""
+    processes = min(cores, count)
+    if processes <= 1:
+        for task in tasks:
+            store(task, run_task(task, cores))
+        return
+    with local_client(processes) as client:
+        _run(client, tasks, store, cores // processes)
+
+
+def run_on_scheduler(tasks: Iterable[Task], store: Store, scheduler: Any) -> None:
+    """Run tasks on an existing cluster, given its scheduler's address or a ``Client``. It is left running."""
+    from distributed import Client
+
+    if isinstance(scheduler, Client):
+        _run(scheduler, tasks, store, 1)
+        return
+    if not isinstance(scheduler, str) or not scheduler.strip():
+        raise ParameterError(
+            f"scheduler must be an address such as 'tcp://head:8786', or a Dask Client, not {scheduler!r}."
+        )
+    with connect(scheduler, "build") as client:
+        _run(client, tasks, store, 1)
+
+
+def _run(client: Any, tasks: Iterable[Task], store: Store, cores: int) -> None:
+    from distributed import as_completed
+
+    waiting, finished = iter(tasks), as_completed(loop=client.loop)
+    running: dict[Any, Task] = {}
+    try:
+        while True:
+            with cluster_errors(RESUME):
+                # Asked each time, because a cluster may grow while it works.
+                room = TASKS_PER_THREAD * max(sum(client.nthreads().values()), 1)
+                while len(running) < room and (task := next(waiting, None)):
+                    future = client.submit(run_task, task, cores, pure=False)
+                    running[future] = task
+                    finished.add(future)
+                if not running:
+                    return
+                future = next(finished)
+                content = _result(future, running[future])
+            store(running.pop(future), content)
+            future.release()
+    finally:
+        for future in running:
+            future.release()
+
+
+def _result(future: Any, task: Task) -> bytes:
+    from distributed import KilledWorker
+
+    try:
+        return future.result()
+    except KilledWorker:
+        return failed_task(
+            task, "Its worker died each time that it ran this shard, perhaps for lack of memory."
+        )
