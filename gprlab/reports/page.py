@@ -20,6 +20,7 @@ _SHOWN_TYPES = [
     "image/svg+xml",
     "image/png",
     "image/jpeg",
+    "text/latex",
     "text/plain",
 ]
 _LEFT_OUT_TAGS = {"notebook-only", "injected-parameters", "papermill-error-cell-tag"}
@@ -85,7 +86,12 @@ def _exporter() -> Any:
     from nbconvert import TemplateExporter
     from nbconvert.filters import DataTypeFilter
 
+    from gprlab.reports.markdown import markdown_html
+
     return TemplateExporter(
         raw_template=Path(__file__).with_name("page.html.j2").read_text(encoding="utf-8"),
-        filters={"filter_data_type": DataTypeFilter(display_data_priority=_SHOWN_TYPES)},
+        filters={
+            "filter_data_type": DataTypeFilter(display_data_priority=_SHOWN_TYPES),
+            "markdown_html": markdown_html,
+        },
     )
