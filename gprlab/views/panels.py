@@ -28,22 +28,18 @@ class LiveFigure(go.FigureWidget):
 
     _esm = Path(__file__).with_name("live_figure.js")
     _plotly_js = Unicode(str(go.FigureWidget._esm)).tag(sync=True)
-    _awaiting_browser = False
 
     def __init__(self, figure: go.Figure) -> None:
         super().__init__(figure)
         self._config = {"responsive": True, "displaylogo": False}
-        self._awaiting_browser = True
 
-    @observe("_last_trace_edit_id", "_last_layout_edit_id")
+    @observe("_last_layout_edit_id")  # which a change to a trace raises too
     def _resend(self, _change: object) -> None:
-        """Plotly sends changes as steps, which the browser misses until its script has loaded."""
-        if self._awaiting_browser:
-            self._widget_data, self._widget_layout = deepcopy(self._data), deepcopy(self._layout)
+        """Keep the whole figure in the widget's state, where plotly would send only the steps of a change.
 
-    @observe("_js2py_layoutDelta")
-    def _note_drawn(self, _change: object) -> None:
-        self._awaiting_browser = False
+        Steps are lost on a browser that is still loading, on a reloaded page and on a report's still figure.
+        """
+        self._widget_data, self._widget_layout = deepcopy(self._data), deepcopy(self._layout)
 
 
 def slider(description: str, value: float, low: float, high: float, **options: Any) -> widgets.FloatSlider:
