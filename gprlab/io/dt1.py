@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from gprlab.errors import FileError, warn
+from gprlab.io.formats import Evidence, Format
 from gprlab.io.headers import METRES_PER_UNIT, as_json, count, header_beside, number, positive, read_fields
 from gprlab.io.limits import MAX_SAMPLES, require_shape
 from gprlab.io.paths import beside, existing
@@ -143,3 +144,15 @@ def _along_trace(path: Path, leading: Array, metres: float | None) -> dict[str, 
     if metres and topography.any() and np.isfinite(topography).all():
         coords["elevation"] = topography * metres
     return coords
+
+
+FORMAT = Format(
+    "dt1",
+    "Sensors & Software DT1",
+    recognises,
+    read,
+    (".dt1",),
+    (".hd", *_POSITION_READERS),
+    Evidence.LAYOUT,
+    files,
+)

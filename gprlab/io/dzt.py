@@ -11,9 +11,10 @@ from typing import Any
 import numpy as np
 
 from gprlab.errors import FileError, warn
+from gprlab.io.formats import Evidence, Format
 from gprlab.io.headers import as_json, nominal_frequency, positive
 from gprlab.io.limits import MAX_SIDE_FILE_BYTES
-from gprlab.io.paths import beside, existing
+from gprlab.io.paths import beside
 from gprlab.io.positions import nmea_fixes, read_positions
 from gprlab.io.text import decode, read_text
 from gprlab.io.traces import amplitudes, read_records, require_channel
@@ -62,11 +63,6 @@ def recognises(path: Path, head: bytes) -> bool:
     header = _parse(head)
     known_tag = header["tag"] & 0xFF == 0xFF or header["tag"] == 0x0700
     return known_tag and _is_possible(header) and 0 <= header["window_ns"] < 1e6
-
-
-def files(path: Path) -> list[Path]:
-    """The data file and the side files that it has."""
-    return existing(path, beside(path, ".dzg"), beside(path, ".dzx"))
 
 
 def read(path: Path, channel: int) -> Radargram:
@@ -169,3 +165,6 @@ def _dzx_marks(path: Path | None) -> list[int]:
     except (FileError, ElementTree.ParseError, ValueError):
         warn(f"{path.name} is empty or damaged, so the line was read without any marks that it held.")
         return []
+
+
+FORMAT = Format("dzt", "GSSI DZT", recognises, read, (".dzt",), (".dzg", ".dzx"), Evidence.LOOSE_LAYOUT)

@@ -4,13 +4,11 @@ import os
 from pathlib import Path
 
 from gprlab.errors import FileError, GprlabError
-from gprlab.io import gprmax, netcdf, text_matrix, touchstone
+from gprlab.io import gprmax
 from gprlab.io.faults import blamed_on
-from gprlab.io.formats import COMPANIONS, FORMATS, first_bytes, identify
+from gprlab.io.formats import data_file, identify, known_formats
 from gprlab.io.paths import as_path, beside, natural_key, visible_files
 
-# A file with one of these is listed even if it is damaged, so that reading it says what is wrong.
-_RADAR_SUFFIXES = {suffix for entry in FORMATS for suffix in entry.suffixes} | {".gpz"}
 _PICTURE_SUFFIXES = (".png", ".jpg", ".jpeg")
 
 
@@ -49,12 +47,18 @@ def _lines_in(folder: Path, recursive: bool) -> list[Path]:
 
 def _members(folder: Path) -> set[Path]:
     """The files that are single traces of the folder's own line."""
-    return set(gprmax.trace_files(folder) or touchstone.sweep_files(folder))
+    runs = (entry.files_of(folder) for entry in known_formats(folders=True))
+    return set(next(filter(None, runs), ()))
+
+
+def _has_radar_suffix(path: Path) -> bool:
+    """Such a file is listed even if it is damaged, so that reading it says what is wrong."""
+    return any(path.suffix.lower() in entry.suffixes for entry in known_formats())
 
 
 def _is_broken_link(path: Path) -> bool:
     """Whether a radar file's name leads nowhere, as when its data have not been fetched."""
-    return path.suffix.lower() in _RADAR_SUFFIXES and not path.name.startswith(".") and not path.exists()
+    return _has_radar_suffix(path) and not path.name.startswith(".") and not path.exists()
 
 
 def _is_merged(members: set[Path], stems: set[str]) -> bool:
@@ -64,14 +68,11 @@ def _is_merged(members: set[Path], stems: set[str]) -> bool:
 
 def _is_line(file: Path) -> bool:
     suffix = file.suffix.lower()
-    if suffix in _RADAR_SUFFIXES or suffix in COMPANIONS:
-        return suffix in _RADAR_SUFFIXES
+    if _has_radar_suffix(file):
+        return True
     try:
         with blamed_on(file):
-            name = identify(file).name
-            if name == "text":
-                return suffix in text_matrix.SUFFIXES and text_matrix.holds_a_line(file, first_bytes(file))
-            return netcdf.holds_a_line(file) if name == "netcdf" else name != "touchstone"
+            return data_file(file) == file and identify(file).is_line(file)
     except GprlabError:
         return suffix in (".nc", ".h5", ".mat", ".npy", *_PICTURE_SUFFIXES)
 

@@ -1,103 +1,148 @@
-"""The table of formats, and the choice of one for a path."""
+"""The formats that can be read, and the choice of one for a path.
 
+Any module of this package adds a format by holding a :class:`Format`, and a user by :func:`register_format`.
+"""
+
+import enum
+import functools
+import importlib
 import mmap
 import os
 import pickletools
+import pkgutil
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
-from typing import IO, NamedTuple, cast
+from typing import IO, NamedTuple, TypeVar, cast
 
-from gprlab.errors import FileError
-from gprlab.io import (
-    dt1,
-    dzt,
-    gprmax,
-    gpz,
-    ids,
-    iprb,
-    mala,
-    mat,
-    netcdf,
-    npy,
-    pictures,
-    recording,
-    segy,
-    text_matrix,
-    touchstone,
-)
-from gprlab.io.paths import beside
-from gprlab.io.recording_blocks import SUFFIX as RECORDING_SUFFIX
+from gprlab.errors import FileError, ParameterError
+from gprlab.io.paths import beside, existing
 from gprlab.radargram import Radargram
 
+_HEAD_BYTES = 2**16 + 1
 
-def _alone(path: Path) -> list[Path]:
-    return [path]
+_Task = TypeVar("_Task")
+_Result = TypeVar("_Result")
+
+
+class Evidence(enum.IntEnum):
+    """What a format is recognised by. Those with surer evidence are asked first."""
+
+    SIGNATURE = enum.auto()
+    CONTAINER = enum.auto()  # a signature that other formats have too, as HDF5's
+    HEADER_FILE = enum.auto()
+    LAYOUT = enum.auto()
+    LOOSE_LAYOUT = enum.auto()  # a few fields that another format's bytes could pass for
+    KEYWORDS = enum.auto()
+    ANY_TEXT = enum.auto()
+
+
+def _always(path: Path) -> bool:
+    return True
 
 
 class Format(NamedTuple):
-    """A reader. ``suffixes`` choose it only for a file whose content no reader recognises."""
+    """A reader. ``docs/extending.md`` describes the fields."""
 
     name: str
+    title: str
     recognises: Callable[[Path, bytes], bool]
     read: Callable[[Path, int], Radargram]
     suffixes: tuple[str, ...] = ()
-    files: Callable[[Path], list[Path]] = _alone
+    side_suffixes: tuple[str, ...] = ()
+    evidence: Evidence = Evidence.SIGNATURE
+    files: Callable[[Path], list[Path]] | None = None
+    is_line: Callable[[Path], bool] = _always
+    is_folder: bool = False
+
+    def files_of(self, path: Path) -> list[Path]:
+        """Every file that reading a line uses, the data first."""
+        if self.files:
+            return self.files(path)
+        return existing(path, *(beside(path, suffix) for suffix in self.side_suffixes))
 
 
-def _folder_format(
+def folder_format(
     name: str, files: Callable[[Path], list[Path]], read: Callable[[Path, int], Radargram]
 ) -> Format:
-    return Format(name, lambda folder, _: bool(files(folder)), read, (), files)
+    """A format whose line is a folder, which is one if ``files`` finds any traces in it."""
+    return Format(name, name, lambda folder, _: bool(files(folder)), read, files=files, is_folder=True)
 
 
-# Formats with a signature come first, then those known by their layout, and text last.
-FORMATS = (
-    Format("recording", recording.recognises, recording.read, (RECORDING_SUFFIX,)),
-    Format("gprmax", gprmax.recognises, gprmax.read),
-    Format("mat", mat.recognises, mat.read),
-    Format("netcdf", netcdf.recognises, netcdf.read),
-    Format("picture", pictures.recognises, pictures.read),
-    Format("gpz", gpz.recognises, gpz.read),
-    Format("npy", npy.recognises, npy.read),
-    Format("mala", mala.recognises, mala.read, tuple(mala.SAMPLE_BYTES), mala.files),
-    Format("iprb", iprb.recognises, iprb.read, (".iprb",), iprb.files),
-    Format("dt1", dt1.recognises, dt1.read, (".dt1",), dt1.files),
-    Format("segy", segy.recognises, segy.read, (".sgy", ".segy")),
-    Format("ids", ids.recognises, ids.read, (".dt",)),
-    Format("dzt", dzt.recognises, dzt.read, (".dzt",), dzt.files),
-    Format("touchstone", touchstone.recognises, touchstone.read),
-    Format("text", text_matrix.recognises, text_matrix.read),
-)
-FOLDER_FORMATS = (
-    _folder_format("gprmax", gprmax.trace_files, gprmax.read_folder),
-    _folder_format("touchstone", touchstone.sweep_files, touchstone.read_folder),
-)
+_registered: dict[str, Format] = {}
 
-# Header and side files, and the data files that each may belong to, best first.
-COMPANIONS = {
-    ".dzg": (".dzt",),
-    ".dzx": (".dzt",),
-    ".hd": (".dt1",),
-    ".gps": (".dt1",),
-    ".gp2": (".dt1",),
-    ".rad": (".rd7", ".rd3"),
-    ".cor": (".rd7", ".rd3", ".iprb"),
-    ".mrk": (".rd7", ".rd3", ".iprb"),
-    ".iprh": (".iprb",),
-    ".gec": (".dt",),
-}
-_NEVER_MATRICES = {*COMPANIONS, ".in", ".json", ".ipynb", ".py", ".xml", ".yaml"}
-_HEAD_BYTES = 2**16 + 1
-_READABLE = (
-    "GSSI DZT, Sensors & Software DT1 and GPZ, MALA RD3 and RD7, ImpulseRadar IPRB, IDS DT, SEG-Y, gprMax "
-    "output, Touchstone, matrices (CSV, text, NPY, MAT), PNG, JPEG, and its own NetCDF and recordings"
-)
+
+def register_format(
+    name: str,
+    read: Callable[[Path, int], Radargram],
+    *,
+    suffixes: str | Iterable[str] = (),
+    recognises: Callable[[Path, bytes], bool] | None = None,
+    side_suffixes: str | Iterable[str] = (),
+) -> None:
+    """Teach :func:`read` and :func:`find_lines` a format, until Python ends or the name is registered again.
+
+    ``read(path, channel)`` returns a radargram. ``recognises(path, head)`` tells the format from a file's
+    first 64 kB; without it, every file with one of the ``suffixes`` is taken. ``side_suffixes`` are those of
+    its header and position files. A registered format is asked before gprlab's own.
+    """
+    if not isinstance(name, str) or not name or name in {entry.name for entry in _own_formats()}:
+        raise ParameterError(f"A format cannot be called {name!r}. Give a name that none of gprlab's has.")
+    if not callable(read) or not (recognises is None or callable(recognises)):
+        raise ParameterError(
+            f"The format {name!r} needs functions: read(path, channel), and perhaps recognises(path, head)."
+        )
+    own, side = _suffixes(suffixes), _suffixes(side_suffixes)
+    if not own and (side or recognises is None):
+        raise ParameterError(f"The format {name!r} needs the suffixes of its data files, such as '.abc'.")
+    if shared := set(own) & set(side):
+        raise ParameterError(f"{min(shared)} cannot be in both suffixes and side_suffixes. Remove one.")
+    _registered[name] = Format(
+        name, name, recognises or (lambda path, _: path.suffix.lower() in own), read, own, side
+    )
+
+
+def _suffixes(given: str | Iterable[str]) -> tuple[str, ...]:
+    names = [given] if isinstance(given, str) else given
+    suffixes = tuple("." + str(name).lower().lstrip("*.") for name in names)
+    if odd := [suffix for suffix in suffixes if Path("line" + suffix).suffix != suffix or suffix == "."]:
+        raise ParameterError(f"{odd[0]!r} is no suffix. Give the last part of a name, such as '.abc'.")
+    return suffixes
+
+
+def with_registered_formats(work: Callable[[_Task], _Result]) -> Callable[[_Task], _Result]:
+    """``work``, made to know the formats that were registered here also when it runs in another process."""
+    return functools.partial(_knowing, dict(_registered), work)
+
+
+def _knowing(formats: dict[str, Format], work: Callable[[_Task], _Result], task: _Task) -> _Result:
+    _registered.update(formats)
+    return work(task)
+
+
+@functools.cache
+def _own_formats() -> list[Format]:
+    package = importlib.import_module("gprlab.io")
+    names = [module.name for module in pkgutil.iter_modules(package.__path__, "gprlab.io.")]
+    values = [value for name in names for value in vars(importlib.import_module(name)).values()]
+    found = {value for value in values if isinstance(value, Format)}
+    return sorted(found, key=lambda entry: (entry.evidence, entry.name))
+
+
+def known_formats(*, folders: bool = False) -> list[Format]:
+    """The formats of files, or those of folders, in the order in which they are asked."""
+    return [entry for entry in (*_registered.values(), *_own_formats()) if entry.is_folder == folders]
+
+
+def data_suffixes(side_suffix: str) -> list[str]:
+    """The extensions of the data files that a header or side file may belong to, best first."""
+    owners = [entry for entry in known_formats() if side_suffix in entry.side_suffixes]
+    return [suffix for entry in owners for suffix in entry.suffixes]
 
 
 def data_file(path: Path) -> Path:
     """The data file that a header or side file belongs to. Any other path is its own."""
-    suffixes = COMPANIONS.get(path.suffix.lower())
+    suffixes = data_suffixes(path.suffix.lower())
     return (beside(path, *suffixes) or path) if suffixes and path.is_file() else path
 
 
@@ -105,26 +150,23 @@ def identify(path: Path) -> Format:
     """The format of a data file, or of a folder that is one line."""
     if path.is_dir():
         return _identify_folder(path)
-    head, suffix = first_bytes(path), path.suffix.lower()
+    head, suffix, formats = first_bytes(path), path.suffix.lower(), known_formats()
     if _is_pickle(path):
         raise FileError(
             f"{path.name} is a Python pickle. Opening one can run any code, so gprlab never does. "
             "Export the data as NPY or CSV from the program that made it."
         )
-    candidates = [entry for entry in FORMATS if entry.name != "text" or suffix not in _NEVER_MATRICES]
-    recognised = next((entry for entry in candidates if entry.recognises(path, head)), None)
-    if found := recognised or next((entry for entry in FORMATS if suffix in entry.suffixes), None):
+    recognised = next((entry for entry in formats if entry.recognises(path, head)), None)
+    if found := recognised or next((entry for entry in formats if suffix in entry.suffixes), None):
         return found
-    if suffix in COMPANIONS:
-        wanted = " or ".join(path.stem + data for data in COMPANIONS[suffix])
+    if wanted := " or ".join(path.stem + data for data in data_suffixes(suffix)):
         raise FileError(f"{path.name} holds no radar data itself. Put {wanted} in the same folder.")
-    raise FileError(
-        f"{path.name} is not in a format that gprlab knows, or is damaged. gprlab reads {_READABLE}."
-    )
+    titles = "; ".join(sorted((entry.title for entry in formats), key=str.casefold))
+    raise FileError(f"{path.name} is not in a format that gprlab knows, or is damaged. It reads: {titles}.")
 
 
 def _identify_folder(path: Path) -> Format:
-    if found := next((entry for entry in FOLDER_FORMATS if entry.recognises(path, b"")), None):
+    if found := next((entry for entry in known_formats(folders=True) if entry.recognises(path, b"")), None):
         return found
     raise FileError(
         f"{path} is a folder with neither numbered gprMax traces nor Touchstone sweeps, so it is not one "

@@ -9,6 +9,7 @@ import numpy as np
 
 from gprlab.errors import FileError, warn
 from gprlab.io import hdf5
+from gprlab.io.formats import Format, folder_format
 from gprlab.io.headers import as_json, positive
 from gprlab.io.limits import require_shape
 from gprlab.io.paths import listed, natural_key, visible_files
@@ -229,3 +230,7 @@ def _step_m(header: dict[str, Any]) -> float | None:
 def _constant_offset(receiver: Array, source: Array) -> float | None:
     offsets = np.linalg.norm(receiver - source, axis=1)
     return round(float(offsets[0]), _DECIMALS) if np.allclose(offsets, offsets[0]) else None
+
+
+FORMAT = Format("gprmax", "gprMax output", recognises, read)
+FOLDER_FORMAT = folder_format("gprmax", trace_files, read_folder)

@@ -9,6 +9,7 @@ from pathlib import Path, PurePosixPath
 
 from gprlab.errors import FileError
 from gprlab.io import archives, dt1
+from gprlab.io.formats import Format
 from gprlab.io.headers import as_json
 from gprlab.io.paths import natural_key
 from gprlab.io.traces import require_channel
@@ -61,3 +62,6 @@ def _unpack(
             with archive.open(info) as source, (folder / (stem + suffix.upper())).open("wb") as target:
                 shutil.copyfileobj(source, target)
     return folder / f"{stem}.DT1"
+
+
+FORMAT = Format("gpz", "Sensors & Software GPZ", recognises, read, (".gpz",))

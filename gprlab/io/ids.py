@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from gprlab.errors import FileError, warn
+from gprlab.io.formats import Evidence, Format
 from gprlab.io.headers import as_json, number, positive
 from gprlab.io.text import decode
 from gprlab.io.traces import amplitudes, read_records
@@ -98,3 +99,8 @@ def _flags(path: Path, words: Array) -> dict[str, Array]:
         warn(f"{path.name}: the instrument flagged {invalid} traces as invalid. They were kept as stored.")
     marks = np.isin(words[:, 0], _MARK_WORDS)
     return {"mark": marks} if marks.any() else {}
+
+
+FORMAT = Format(
+    "ids", "IDS DT", recognises, read, (".dt",), (".gec",), Evidence.LOOSE_LAYOUT, lambda path: [path]
+)

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from gprlab.errors import FileError
 from gprlab.io import bare
+from gprlab.io.formats import Evidence, Format
 from gprlab.io.headers import header_beside, nominal_frequency, positive, read_fields, required_count
 from gprlab.io.paths import beside, existing
 from gprlab.io.positions import cor_fixes, read_positions
@@ -56,3 +57,15 @@ def _positions_file(path: Path) -> Path | None:
     return beside(path, ".cor") or beside(
         path.with_name(_CHANNEL_IN_NAME.sub("", path.stem) + ".cor"), ".cor"
     )
+
+
+FORMAT = Format(
+    "iprb",
+    "ImpulseRadar IPRB",
+    recognises,
+    read,
+    (".iprb",),
+    (".iprh", ".cor", ".mrk"),
+    Evidence.HEADER_FILE,
+    files,
+)

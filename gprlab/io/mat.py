@@ -14,6 +14,7 @@ import numpy as np
 
 from gprlab.io import hdf5
 from gprlab.io.arrays import line_from
+from gprlab.io.formats import Format
 from gprlab.io.limits import require_unpacked_size
 from gprlab.radargram import Array, Radargram
 
@@ -126,3 +127,6 @@ def _variables(body: memoryview, order: str, names: tuple[str, ...]) -> Iterator
 
 def _name(raw: memoryview) -> str:
     return bytes(raw).split(b"\0")[0].decode("latin-1")
+
+
+FORMAT = Format("mat", "MAT", recognises, read)

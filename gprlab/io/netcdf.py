@@ -10,6 +10,7 @@ import xarray as xr
 
 from gprlab.errors import FileError
 from gprlab.io import hdf5
+from gprlab.io.formats import Evidence, Format
 from gprlab.io.limits import require_shape, require_version
 from gprlab.io.metadata import OWN_FILE, VERSION_KEY, to_json
 from gprlab.radargram import Array, Radargram
@@ -106,3 +107,8 @@ def _restored(attrs: Mapping[str, Any]) -> dict[str, Any]:
     plain = {name: value.item() if isinstance(value, np.generic) else value for name, value in attrs.items()}
     others = json.loads(plain.pop(_JSON_ATTRS, "{}"))
     return plain | others
+
+
+FORMAT = Format(
+    "netcdf", "gprlab's NetCDF", recognises, read, evidence=Evidence.CONTAINER, is_line=holds_a_line
+)

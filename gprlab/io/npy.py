@@ -10,6 +10,7 @@ from numpy.lib import format as npy_format
 from gprlab.errors import FileError
 from gprlab.io import archives
 from gprlab.io.arrays import line_from
+from gprlab.io.formats import Format
 from gprlab.radargram import Array, Radargram
 
 
@@ -55,3 +56,6 @@ def _array(path: Path, stream: IO[bytes], stored_bytes: int) -> Array:
         )
     stream.seek(0)
     return np.asarray(npy_format.read_array(stream, allow_pickle=False))
+
+
+FORMAT = Format("npy", "NPY and NPZ", recognises, read)

@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from gprlab.errors import FileError
+from gprlab.io.formats import Format
 from gprlab.io.limits import MAX_PIXELS
 from gprlab.io.traces import amplitudes
 from gprlab.radargram import Radargram, make_radargram
@@ -39,3 +40,6 @@ def read(path: Path, channel: int) -> Radargram:
         backdrop = Image.new("RGBA", picture.size, (_MID_GREY,) * 3)
         picture = Image.alpha_composite(backdrop, picture.convert("RGBA"))
     return make_radargram(amplitudes(np.asarray(picture.convert("L")), zero=_MID_GREY))
+
+
+FORMAT = Format("picture", "PNG and JPEG", recognises, read)

@@ -18,7 +18,7 @@ from gprlab.io.metadata import OWN_FILE
 from gprlab.io.paths import as_path
 from gprlab.io.series import STATION
 from gprlab.io.traces import TIME_DOUBT, require_channel
-from gprlab.radargram import Radargram, interval_of
+from gprlab.radargram import Radargram, checked, interval_of
 
 _LOWEST_MHZ = 1.0
 
@@ -124,7 +124,7 @@ def source_files(path: str | os.PathLike[str]) -> list[Path]:
     named = as_path(path)
     with blamed_on(named):
         source = data_file(named)
-        return identify(source).files(source)
+        return identify(source).files_of(source)
 
 
 def _read_line(
@@ -134,6 +134,8 @@ def _read_line(
         source = data_file(named)
         chosen = identify(source)
         line = (reader or chosen.read)(source, channel)
+    is_sweep = "frequency" in getattr(line, "dims", ())
+    line = checked(line, f"The {chosen.name} reader's result", axis="frequency" if is_sweep else "time")
     if line.attrs.pop(OWN_FILE, False):
         line.attrs = _with_provenance(line.attrs)
     require_channel(source, channel, line.attrs.setdefault("channels", 1))

@@ -9,6 +9,7 @@ import numpy as np
 
 from gprlab.errors import FileError, require_choice, warn
 from gprlab.io import recording_blocks as layout
+from gprlab.io.formats import Format
 from gprlab.io.limits import require_shape, require_version
 from gprlab.io.recording_lines import Track, as_line
 from gprlab.io.traces import require_channel
@@ -122,3 +123,6 @@ class _Content:
         elif kind is None and end < len(self._data):  # a torn last block only means that it is unfinished
             self._damaged_bytes += end - start
             self._after_damage = True
+
+
+FORMAT = Format("recording", "gprlab's recordings", recognises, read, (layout.SUFFIX,))

@@ -8,6 +8,7 @@ import numpy as np
 from gprlab.errors import FileError
 from gprlab.io import metadata
 from gprlab.io import segy_layout as layout
+from gprlab.io.formats import Evidence, Format
 from gprlab.io.headers import as_json, positive
 from gprlab.io.limits import MAX_SIDE_FILE_BYTES, require_shape
 from gprlab.io.segy_geometry import standard_geometry, zond_geometry
@@ -164,3 +165,6 @@ def _notes(cards: list[str]) -> str | None:
     text = "".join(card[layout.CARD_LABEL_WIDTH :] for card in cards)
     _, found, rest = text.partition(layout.NOTES_START)
     return "{" + rest.rpartition(layout.NOTES_END)[0] + "}" if found else None
+
+
+FORMAT = Format("segy", "SEG-Y", recognises, read, (".sgy", ".segy"), evidence=Evidence.LAYOUT)

@@ -11,6 +11,7 @@ import numpy as np
 from gprlab.errors import FileError, warn
 from gprlab.io import axes, csv_writing, metadata
 from gprlab.io.cells import Row, filled_width, is_number, number_reader, split_rows
+from gprlab.io.formats import Evidence, Format, data_suffixes, first_bytes
 from gprlab.io.limits import require_shape, require_version
 from gprlab.io.tables import VERSION_COLUMN
 from gprlab.io.text import decode, is_text, read_text
@@ -259,3 +260,19 @@ def _timing(path: Path, side: Array, named: dict[str, axes.Axis]) -> dict[str, A
     if not axes.is_ramp(side, within_steps=_ROUNDED_WITHIN_STEPS):
         raise _not_a_matrix(path, "has uneven times in its first column, so rows are missing or out of order")
     return axes.timing(path, axes.mean_step(side), time.scale if time else None)
+
+
+def _is_other_text(suffix: str) -> bool:
+    """Whether the extension is that of a document, a program or another format's side file."""
+    is_side_file = suffix not in SUFFIXES and bool(data_suffixes(suffix))
+    return is_side_file or suffix in (".in", ".json", ".ipynb", ".py", ".xml", ".yaml")
+
+
+FORMAT = Format(
+    "text",
+    "matrices in CSV or text",
+    lambda path, head: not _is_other_text(path.suffix.lower()) and recognises(path, head),
+    read,
+    evidence=Evidence.ANY_TEXT,
+    is_line=lambda path: path.suffix.lower() in SUFFIXES and holds_a_line(path, first_bytes(path)),
+)

@@ -9,6 +9,7 @@ import numpy as np
 
 from gprlab.errors import FileError, warn
 from gprlab.io.faults import blamed_on
+from gprlab.io.formats import Evidence, Format, folder_format
 from gprlab.io.headers import as_json
 from gprlab.io.limits import MAX_SIDE_FILE_BYTES, require_shape
 from gprlab.io.paths import listed, visible_files
@@ -150,3 +151,10 @@ def _ports(path: Path, keywords: list[str], rows: list[str]) -> int:
     if not ports or not 0 < ports <= _MAX_PORTS:
         raise FileError(f"{path.name} does not say how many ports it has. Name it .s1p, .s2p and so on.")
     return ports
+
+
+# One sweep is a single trace, so a folder's listing has the folder and not its files.
+FORMAT = Format(
+    "touchstone", "Touchstone", recognises, read, evidence=Evidence.KEYWORDS, is_line=lambda _: False
+)
+FOLDER_FORMAT = folder_format("touchstone", sweep_files, read_folder)

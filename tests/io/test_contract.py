@@ -15,7 +15,7 @@ import pytest
 import gprlab
 from gprlab.errors import FileError, ParameterError
 from gprlab.io import find_lines, source_files
-from gprlab.io.formats import FOLDER_FORMATS, FORMATS
+from gprlab.io.formats import known_formats
 from gprlab.radargram import interval_of, spacing_of
 from tests.io import builders
 from tests.io.builders import INTERVAL_NS, SPACING_M
@@ -69,9 +69,9 @@ def every(cases):
 
 
 def test_every_reader_has_a_case():
-    assert {case.format for case in FILE_CASES} == {entry.name for entry in FORMATS}
+    assert {case.format for case in FILE_CASES} == {entry.name for entry in known_formats()}
     assert {case.format for case in CASES if case not in FILE_CASES} == {
-        entry.name for entry in FOLDER_FORMATS
+        entry.name for entry in known_formats(folders=True)
     }
 
 
