@@ -17,6 +17,7 @@ from gprlab.batch.problems import naming
 from gprlab.batch.survey import Line, Settings, Survey, checked_settings
 from gprlab.errors import warn
 from gprlab.estimation import WaveformFit
+from gprlab.io.formats import with_registered_formats
 from gprlab.messages import counted, explain, printable, redirected_warnings
 from gprlab.radargram import Radargram
 from gprlab.simulation.cores import in_order
@@ -67,7 +68,7 @@ def examine_lines(
     files = {blank.path for blank in blanks}
     work = functools.partial(_channels, settings=settings, examine=examine, files=files)
     examined = []
-    for done, channels in enumerate(in_order(work, blanks, workers), 1):
+    for done, channels in enumerate(in_order(with_registered_formats(work), blanks, workers), 1):
         for line, extra in channels:
             examined.append((dataclasses.replace(line, given=blanks[done - 1].given), extra))
             if progress and len(blanks) > 1:

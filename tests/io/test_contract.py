@@ -1,13 +1,7 @@
 """What holds for every reader."""
 
-import contextlib
-import functools
 import json
 import pickle
-import tracemalloc
-import warnings
-from collections.abc import Callable
-from typing import NamedTuple
 
 import numpy as np
 import pytest
@@ -19,48 +13,8 @@ from gprlab.io.formats import known_formats
 from gprlab.radargram import interval_of, spacing_of
 from tests.io import builders
 from tests.io.builders import INTERVAL_NS, SPACING_M
+from tests.io.cases import CASES, SWEEP_FORMATS
 
-
-class Case(NamedTuple):
-    name: str
-    format: str
-    build: Callable
-    scaled: bool = True
-
-
-def own(path, values):
-    line = gprlab.make_radargram(
-        values.astype("f4"), sample_interval_ns=INTERVAL_NS, trace_spacing_m=SPACING_M
-    )
-    return gprlab.write(line, path)
-
-
-CASES = [
-    Case("a.DZT", "dzt", builders.dzt),
-    Case("a.DT1", "dt1", builders.dt1),
-    Case("a.gpz", "gpz", builders.gpz),
-    Case("a.rd3", "mala", builders.mala),
-    Case("a.rd7", "mala", builders.mala),
-    Case("a.iprb", "iprb", builders.iprb),
-    Case("a.dt", "ids", builders.ids),
-    Case("a.sgy", "segy", builders.segy),
-    Case("a.out", "gprmax", builders.gprmax),
-    Case("runs", "gprmax", builders.gprmax_folder),
-    Case("a.s2p", "touchstone", lambda path, values: builders.touchstone(path, values[:, 0]), False),
-    Case("sweeps", "touchstone", builders.touchstone_folder, False),
-    Case("a.gprrec", "recording", builders.recording, False),
-    Case("a.csv", "text", builders.text, False),
-    Case("a.npy", "npy", builders.npy, False),
-    Case("a.npz", "npy", builders.npz),
-    Case("a.mat", "mat", builders.mat),
-    Case("plain.mat", "mat", functools.partial(builders.mat, compressed=False)),
-    Case("new.mat", "mat", builders.mat_7_3),
-    Case("a.png", "picture", builders.picture, False),
-    Case("own.nc", "netcdf", own),
-    Case("own.sgy", "segy", own),
-    Case("own.csv", "text", own),
-]
-SWEEP_FORMATS = ("touchstone", "recording")
 FILE_CASES = [case for case in CASES if "." in case.name]
 
 
@@ -118,44 +72,6 @@ def test_a_line_is_listed_once_with_all_of_its_files(case, values, tmp_path):
     path = case.build(tmp_path / case.name, values)
     assert find_lines(tmp_path) == [tmp_path if case.name == "a.s2p" else path]
     assert set(source_files(path)) == {file for file in tmp_path.rglob("*") if file.is_file()}
-
-
-def damaged(raw, rng):
-    """Cuts, and runs of bytes that are cleared, set or scrambled, mostly near the headers."""
-    for size in (1, 7, 130, len(raw) // 2, len(raw) - 1):
-        yield raw[:size]
-    for fill in (b"\0", b"\xff", b"\x7f", None) * 3:
-        at = rng.integers(rng.choice([64, 512, len(raw)]))
-        yield raw[:at] + (fill * 4 if fill else rng.bytes(4)) + raw[at + 4 :]
-
-
-@every(CASES)
-def test_damage_gives_a_result_or_a_gprlab_error_in_little_memory(case, values, tmp_path):
-    path = case.build(tmp_path / case.name, values[:, :3])
-    gprlab.read(path)
-    refused = 0
-    with warnings.catch_warnings(), traced_memory():
-        warnings.simplefilter("ignore", gprlab.GprlabWarning)
-        for file in source_files(path)[:2]:
-            whole = file.read_bytes()
-            for raw in damaged(whole, np.random.default_rng(0)):
-                file.write_bytes(raw)
-                try:
-                    assert gprlab.read(path).ndim == 2
-                except gprlab.GprlabError:
-                    refused += 1
-            file.write_bytes(whole)
-        assert tracemalloc.get_traced_memory()[1] < 20e6
-    assert refused
-
-
-@contextlib.contextmanager
-def traced_memory():
-    tracemalloc.start()
-    try:
-        yield
-    finally:
-        tracemalloc.stop()
 
 
 class Trap:
