@@ -1,8 +1,10 @@
 """Every export, read back by GDAL or ezdxf."""
 
+import contextlib
 import dataclasses
 import json
 import shutil
+import sqlite3
 from pathlib import Path
 
 import ezdxf
@@ -185,3 +187,22 @@ def test_every_layer_of_a_drawing_of_version_1_is_still_written(found, tmp_path)
     then, now = (ezdxf.readfile(path) for path in (STORED / "pipes_v1.dxf", found.write(tmp_path / "a.dxf")))
     assert then.header.custom_vars.get("GPRLAB_FORMAT_VERSION") == "1"
     assert then.modelspace().groupby("layer").keys() <= now.modelspace().groupby("layer").keys()
+
+
+@pytest.mark.parametrize("suffix", [".gpkg", ".geojson", ".kml"])
+def test_a_name_that_gdal_would_take_for_an_address_is_a_plain_file(found, tmp_path, monkeypatch, suffix):
+    monkeypatch.chdir(tmp_path)
+    plain, odd = found.write(f"plain{suffix}"), Path(f"dig!here;2{suffix}")
+    for _ in range(2):  # the second replaces the first
+        found.write(odd)
+    assert {path.name for path in tmp_path.iterdir()} == {plain.name, odd.name}
+    copy = shutil.copyfile(odd, f"copy{suffix}")
+    assert_lands(points_of(read(copy, "pipes")[0]), points_of(read(plain, "pipes")[0]))
+
+
+def test_a_map_to_which_a_gis_has_added_its_project_is_not_replaced(found, tmp_path):
+    path = found.write(tmp_path / "pipes.gpkg")
+    with contextlib.closing(sqlite3.connect(path)) as database:
+        database.execute("CREATE TABLE qgis_projects (name TEXT, content BLOB)")
+    with pytest.raises(GprlabError, match="would be lost"):
+        found.write(path)

@@ -1,6 +1,8 @@
 """A map in the files that spreadsheets, GIS and CAD programs open."""
 
 import os
+import shutil
+import tempfile
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
@@ -41,6 +43,12 @@ def checked_export(output: str | os.PathLike[str], inputs: Sequence[Path], *, is
 
 
 def write_export(pipe_map: PipeMap, path: Path) -> None:
-    """Write the format that the extension names, atomically."""
-    with atomic_path(path) as partial:
-        _WRITERS[path.suffix.lower()](pipe_map, partial)
+    """Write the format that the extension names, atomically.
+
+    It is made under a plain name, since pyogrio reads a path as an address, in which ``!`` marks an archive.
+    """
+    suffix = path.suffix.lower()
+    with atomic_path(path) as partial, tempfile.TemporaryDirectory(prefix="gprlab-") as folder:
+        draft = Path(folder) / f"map{suffix}"
+        _WRITERS[suffix](pipe_map, draft)
+        shutil.copyfile(draft, partial)

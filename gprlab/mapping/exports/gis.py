@@ -1,7 +1,9 @@
 """GeoPackage, GeoJSON and KML, through GDAL."""
 
+import contextlib
 import html
 import json
+import sqlite3
 from pathlib import Path
 from typing import Any
 
@@ -22,6 +24,7 @@ _LOCAL_GRID = (
     'ENGCRS["Local survey grid",EDATUM["Local"],'
     'CS[Cartesian,2],AXIS["x",east],AXIS["y",north],LENGTHUNIT["metre",1]]'
 )
+_BOOKKEEPING = ("gpkg_", "rtree_", "sqlite_")  # the tables that any GeoPackage has
 _GEOJSON_KINDS = {"pipes": "pipe", "lone_targets": "lone_target", "no_dig_zones": "no_dig_zone"}
 _PIPE_STYLE, _ZONE_STYLE = "PEN(c:#E8590C,w:3px)", "PEN(c:#C92A2A,w:1px);BRUSH(fc:#C92A2A50)"
 
@@ -105,12 +108,14 @@ def write_kml(pipe_map: PipeMap, path: Path) -> None:
 
 def holds_other_layers(path: Path) -> bool:
     """Whether a file is anything but a GeoPackage of a map's own layers."""
-    from pyogrio import errors, list_layers
-
     try:
-        return {name for name, _ in list_layers(path)} != GEOMETRY_TYPES.keys()
-    except errors.DataSourceError:
+        with contextlib.closing(sqlite3.connect(path)) as database:
+            tables = database.execute(
+                "SELECT name FROM sqlite_master WHERE type IN ('table', 'view')"
+            ).fetchall()
+    except sqlite3.Error:
         return True
+    return {name for (name,) in tables if not name.startswith(_BOOKKEEPING)} != GEOMETRY_TYPES.keys()
 
 
 def _in_degrees(table: pd.DataFrame, pipe_map: PipeMap) -> pd.DataFrame:
