@@ -19,7 +19,8 @@ if TYPE_CHECKING:
     from gprlab.simulation.ground import Layer, Soil
     from gprlab.simulation.labelling import LabelledScan, simulate_labelled
     from gprlab.simulation.noise import add_noise
-    from gprlab.simulation.scene import Pipe, Scene, Survey, load_scene
+    from gprlab.simulation.scene import Pipe, Scene, load_scene
+    from gprlab.simulation.survey import Survey
     from gprlab.simulation.varied.lines import varied_lines
 
 __all__ = [
@@ -50,7 +51,8 @@ __getattr__, __dir__, _ = lazy_loader.attach(
         "ground": ["Layer", "Soil"],
         "labelling": ["LabelledScan", "simulate_labelled"],
         "noise": ["add_noise"],
-        "scene": ["Pipe", "Scene", "Survey", "load_scene"],
+        "scene": ["Pipe", "Scene", "load_scene"],
+        "survey": ["Survey"],
         "varied.lines": ["varied_lines"],
     },
 )

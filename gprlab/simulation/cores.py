@@ -14,12 +14,12 @@ Result = TypeVar("Result")
 MOST_WORKERS = 1024
 
 
-def require_count(name: str, count: int | None) -> None:
-    """Refuse anything but a whole number from 1. ``None`` (not given) passes."""
+def require_count(name: str, count: object, *, at_least: int = 1) -> None:
+    """Refuse anything but a whole number from ``at_least``. ``None`` (not given) passes."""
     if count is None:
         return
-    if isinstance(count, bool) or not isinstance(count, numbers.Integral) or count < 1:
-        raise ParameterError(f"{name} must be a whole number from 1, not {count!r}.")
+    if isinstance(count, bool) or not isinstance(count, numbers.Integral) or int(count) < at_least:
+        raise ParameterError(f"{name} must be a whole number from {at_least}, not {count!r}.")
 
 
 def core_count(workers: int | None) -> int:

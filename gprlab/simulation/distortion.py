@@ -10,7 +10,7 @@ from typing import Self
 import numpy as np
 from scipy import fft
 
-from gprlab.processing.time_zero import shift_traces
+from gprlab.processing.alignment import shift_traces
 from gprlab.radargram import Array
 
 RICKER_ORDER = 2.0  # a Ricker pulse is the second derivative of a Gaussian
@@ -71,13 +71,18 @@ def slipped_positions(traces: int, error: float, random: np.random.Generator) ->
 
 
 def _traces_at(values: Array, positions: Array) -> Array:
-    """Traces interpolated by Catmull and Rom's cubic. The first and last positions are the line's ends."""
+    """The traces at these positions, of which the first and last are the line's ends."""
     last = values.shape[1] - 1
     columns = positions * last / (len(positions) - 1 or 1)
     whole = np.rint(columns).astype(int)
     if np.allclose(columns, whole, rtol=0, atol=1e-9):
         return values if len(whole) == last + 1 else values[:, whole]
-    left = columns.astype(int)
+    return at_columns(values, columns)
+
+
+def at_columns(values: Array, columns: Array) -> Array:
+    """The traces at fractional columns, by Catmull and Rom's cubic."""
+    left, last = columns.astype(int), values.shape[1] - 1
     u = (columns - left).astype(values.dtype)
     a, b, c, d = (values[:, np.clip(left + step, 0, last)] for step in (-1, 0, 1, 2))
     # In differences, so that a flat arrival, however strong, comes through untouched.

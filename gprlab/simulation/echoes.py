@@ -10,7 +10,8 @@ from scipy import fft
 
 from gprlab.radargram import Array
 from gprlab.simulation.overburden import overburden
-from gprlab.simulation.scene import MAX_TRACES, MAX_VALUES, Scene, Survey
+from gprlab.simulation.scene import Scene
+from gprlab.simulation.survey import MAX_TRACES, MAX_VALUES, Survey
 from gprlab.simulation.visibility import unseen_pipes
 
 TRACES_PER_WAVELENGTH = 16  # in the ground, for interpolating between traces to about 1 %

@@ -12,7 +12,8 @@ import numpy as np
 from scipy import interpolate, special
 
 from gprlab.radargram import LIGHT_SPEED_M_PER_NS, Array
-from gprlab.simulation.scene import MAX_TRACES, Scene, load_scene
+from gprlab.simulation.scene import Scene, load_scene
+from gprlab.simulation.survey import MAX_TRACES
 from gprlab.simulation.waves import frequency_response
 from gprlab.simulation.waves.pulse import field_per_ampere
 

@@ -56,7 +56,7 @@ def build_dataset(
     """Simulate every scene of a specification into a folder, and open it. Call it again to resume.
 
     - ``workers``: how many of this machine's cores to use, all if not given. The result is the same.
-    - ``scheduler``: an existing Dask cluster to use instead, as its scheduler's address or a ``Client``.
+    - ``scheduler``: a Dask cluster to use instead: its scheduler's address, a ``Client`` or the cluster.
     - ``retry_failed``: whether to try again the scenes that an earlier run recorded as failed.
     """
     from tqdm.auto import tqdm

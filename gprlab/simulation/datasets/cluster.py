@@ -10,7 +10,7 @@ import types
 from collections.abc import Iterator
 from typing import Any
 
-from gprlab.errors import GprlabError, RunError
+from gprlab.errors import GprlabError, ParameterError, RunError
 
 LOOPBACK = "127.0.0.1"
 CONNECT_TIMEOUT_S = 10
@@ -19,6 +19,23 @@ _LOCAL_SETTINGS = {
     # Dask's own value makes the allocator return each array to the system, which slows the wave engine.
     "distributed.nanny.pre-spawn-environ.MALLOC_TRIM_THRESHOLD_": None,
 }
+
+
+@contextlib.contextmanager
+def connected(scheduler: Any, verb: str) -> Iterator[Any]:
+    """The user's own ``Client``, or one for an address or a cluster, which is closed with the block."""
+    from distributed import Client
+
+    if isinstance(scheduler, Client):
+        yield scheduler
+        return
+    address = address_of(scheduler)
+    if not isinstance(address, str) or not address.strip():
+        raise ParameterError(
+            f"scheduler must be an address such as 'tcp://head:8786', or a Dask cluster, not {scheduler!r}."
+        )
+    with connect(scheduler, verb) as client:
+        yield client
 
 
 def connect(scheduler: Any, verb: str) -> Any:

@@ -21,7 +21,7 @@ from gprlab.simulation.datasets.shards import Failure, Shard
 from gprlab.simulation.datasets.specification import DatasetSpecification
 from gprlab.simulation.labelling import LabelledScan
 from gprlab.simulation.noise import checked_seed
-from gprlab.simulation.scene import Survey
+from gprlab.simulation.survey import Survey
 
 SCAN_COLUMNS = ("scan", "scene", "case", "file", "samples", "traces", "pipes", "noise_sd")
 

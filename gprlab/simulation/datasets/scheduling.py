@@ -3,8 +3,7 @@
 from collections.abc import Callable, Iterable
 from typing import Any
 
-from gprlab.errors import ParameterError
-from gprlab.simulation.datasets.cluster import cluster_errors, connect, local_client
+from gprlab.simulation.datasets.cluster import cluster_errors, connected, local_client
 from gprlab.simulation.datasets.tasks import Task, failed_task, run_task
 
 TASKS_PER_THREAD = 2  # in flight, so that no worker waits and few results are held in memory
@@ -25,17 +24,8 @@ def run_locally(tasks: Iterable[Task], count: int, store: Store, cores: int) -> 
 
 
 def run_on_scheduler(tasks: Iterable[Task], store: Store, scheduler: Any) -> None:
-    """Run tasks on an existing cluster, given its scheduler's address or a ``Client``. It is left running."""
-    from distributed import Client
-
-    if isinstance(scheduler, Client):
-        _run(scheduler, tasks, store, 1)
-        return
-    if not isinstance(scheduler, str) or not scheduler.strip():
-        raise ParameterError(
-            f"scheduler must be an address such as 'tcp://head:8786', or a Dask Client, not {scheduler!r}."
-        )
-    with connect(scheduler, "build") as client:
+    """Run tasks on an existing cluster, which is left running."""
+    with connected(scheduler, "build") as client:
         _run(client, tasks, store, 1)
 
 

@@ -41,12 +41,12 @@ def _claim(folder: Path, model: str | None) -> Path:
     folder.mkdir(parents=True, exist_ok=True)
     marker = folder / FINGERPRINT_FILE
     fingerprint = model and hashlib.sha256(f"{version('gprlab')}\n{model}".encode()).hexdigest()
-    if marker.is_file() and marker.read_text(errors="replace") == fingerprint:
+    if marker.is_file() and marker.read_text(encoding="ascii", errors="replace") == fingerprint:
         return folder
     if any(not entry.name.startswith(".") for entry in folder.iterdir()):
         raise FileError(
             f"{folder} holds files that this run cannot resume from, and nothing is overwritten. "
             "Name a new folder, or empty that one."
         )
-    marker.write_text(fingerprint or "")
+    marker.write_text(fingerprint or "", encoding="ascii")
     return folder

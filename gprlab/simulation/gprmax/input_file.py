@@ -22,7 +22,7 @@ from gprlab.simulation.gprmax.bodies import (
 )
 from gprlab.simulation.gprmax.randomness import surface_heights
 from gprlab.simulation.gprmax.sight import PML_CELLS, MeshedScene, View
-from gprlab.simulation.scene import Survey
+from gprlab.simulation.survey import Survey
 
 NEGLIGIBLE_SHARE = 1e-6
 

@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 from gprlab.errors import ParameterError, require_number, warn
 from gprlab.simulation.media import AIR, Medium
-from gprlab.simulation.scene import ROUGHNESS_LIMIT, Scene, Survey
+from gprlab.simulation.scene import ROUGHNESS_LIMIT, Scene
+from gprlab.simulation.survey import Survey
 
 HIGHEST_FREQUENCY = 2.8  # times the centre frequency: where a Ricker pulse is 40 dB down
 FEWEST_CELLS = 4  # to the shortest wavelength; gprMax itself stops at 3

@@ -10,8 +10,8 @@ from gprlab.io.text import read_text
 from gprlab.simulation.gprmax import old_dialect
 from gprlab.simulation.gprmax.commands import PYTHON, Command, named, read_commands
 from gprlab.simulation.gprmax.layout import ESSENTIAL, Layout, require_essentials
+from gprlab.simulation.survey import MAX_TRACES
 
-MAX_TRACES = 100_000
 # The run's own options settle these; gprMax 4 no longer knows the last.
 _DROPPED = ("output_dir", "num_threads", "omp_threads", "messages")
 # gprMax looks for these files only beside the input file: the value that names each, and its ending.

@@ -62,14 +62,6 @@ def wheel(draws: Draws, columns: int, *, slipping: bool) -> Array:
     return places[places <= columns - 1]
 
 
-def at_columns(values: Array, places: Array) -> Array:
-    """Cubic (Catmull-Rom) interpolation between columns."""
-    before = places.astype(int)
-    t = (places - before).astype(np.float32)
-    a, b, c, d = (values[:, np.clip(before + k, 0, values.shape[1] - 1)] for k in (-1, 0, 1, 2))
-    return b + 0.5 * t * (c - a + t * (2 * a - 5 * b + 4 * c - d + t * (3 * (b - c) + d - a)))
-
-
 def bands(draws: Draws, filters: Filters, rows: int, columns: int) -> Array:
     """The antenna's own ringing: flat bands with an RMS of about 1, which vary along the line."""
     total = np.zeros((rows, columns), np.float32)

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gprlab.radargram import Array
+from gprlab.simulation.distortion import at_columns
 from gprlab.simulation.varied import instrument
 from gprlab.simulation.varied.draws import Draws
 from gprlab.simulation.varied.geology import geology
@@ -61,7 +62,7 @@ def as_simulated(draws: Draws, site: Site) -> Recording:
     whole = _Buried(site.pipes, site.apexes, site.interaction)
     buried = _chosen(draws, site, empty=0.3 if site.stones.any() else 0.08)
     places = instrument.wheel(draws, site.stones.shape[1], slipping=False)
-    values = instrument.at_columns(buried.total + site.stones, places) + site.flat
+    values = at_columns(buried.total + site.stones, places) + site.flat
     level = draws.one_of(whole.norms.tolist()) / draws.scale(5, 150) if draws.chance(0.8) else 0.0
     if site.stones.any():
         level = min(level, draws.scale(0.05, 3) * float(site.stones.std()))
@@ -77,7 +78,7 @@ def as_in_the_field(draws: Draws, site: Site) -> Recording:
     rows, columns = site.stones.shape
     filters, times = instrument.Filters(rows), np.arange(rows, dtype=np.float32)[:, None]
     buried = _roughened(draws, filters, site, _chosen(draws, site, empty=0.15))
-    clutter = _clutter(draws, filters, site)
+    clutter = _clutter(draws, site)
     antenna, direct = filters.antenna(draws), draws.scale(1, 20) * filters.pulse(draws, site.zero)
     ringing = draws.scale(0.02, 0.5) * draws.chance(0.6) * instrument.bands(draws, filters, rows, columns)
     values = buried.total + clutter + ringing + direct * _coupling(draws, columns, 0.1)
@@ -88,7 +89,7 @@ def as_in_the_field(draws: Draws, site: Site) -> Recording:
     places = instrument.wheel(draws, columns, slipping=True)
     shift = draws.scale(0.02, 0.7) * draws.wander(len(places), draws.scale(2, 40))
     jitter = draws.scale(0.01, 0.3) * draws.white(len(places))
-    values = instrument.at_columns(values * _coupling(draws, columns, 0.3), places)
+    values = at_columns(values * _coupling(draws, columns, 0.3), places)
     values = filters.apply(values, antenna * filters.delay(shift + jitter))
     if draws.chance(0.4):  # the ground takes the higher frequencies first
         duller = filters.apply(values, 1.6 * np.exp(-((filters.frequency / 1.2) ** 2)))
@@ -141,7 +142,7 @@ def _roughened(draws: Draws, filters: instrument.Filters, site: Site, buried: _B
     return _Buried(np.array(echoes), apexes, buried.interaction * np.float32(gains.min() * min(beam, 1)))
 
 
-def _clutter(draws: Draws, filters: instrument.Filters, site: Site) -> Array:
+def _clutter(draws: Draws, site: Site) -> Array:
     rows, columns = site.stones.shape
     times = np.arange(rows, dtype=np.float32)[:, None] / rows
     ground = geology(draws, rows, columns, site.zero)

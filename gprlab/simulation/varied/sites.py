@@ -4,17 +4,18 @@ Sizes are drawn in wavelengths and periods, so that one set of sites stands for 
 """
 
 import math
-import warnings
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import ndimage
 
-from gprlab.errors import GprlabWarning, ParameterError
+from gprlab.errors import ParameterError
+from gprlab.messages import redirected_warnings
 from gprlab.radargram import LIGHT_SPEED_M_PER_NS, Array, Radargram, interval_of, spacing_of
 from gprlab.simulation.overburden import overburden
 from gprlab.simulation.scene import Scene
+from gprlab.simulation.survey import SOURCE_DELAY_PERIODS
 from gprlab.simulation.varied.draws import Draws
 from gprlab.simulation.waves import simulate_parts
 
@@ -24,7 +25,6 @@ SLOPE = 2 * ROWS_A_PERIOD / COLUMNS_A_WAVELENGTH  # of a hyperbola's asymptotes,
 
 _KINDS = {"street": 0.42, "deep": 0.1, "shallow": 0.2, "rebar": 0.09, "stony": 0.14, "gprmax": 0.05}
 _MATERIALS = {"metal": 0.38, "pvc_air": 0.24, "pvc_water": 0.26, "pvc_metal": 0.04, "dielectric": 0.08}
-_SOURCE_DELAY_PERIODS = math.sqrt(2)
 
 
 class Ground(NamedTuple):
@@ -46,7 +46,7 @@ class Site(NamedTuple):
     pipes: Array
     interaction: Array
     apexes: Array
-    zero: float = _SOURCE_DELAY_PERIODS * ROWS_A_PERIOD
+    zero: float = SOURCE_DELAY_PERIODS * ROWS_A_PERIOD
 
 
 def draw_site(draws: Draws, grounds: Sequence[Ground] = ()) -> Site:
@@ -55,8 +55,7 @@ def draw_site(draws: Draws, grounds: Sequence[Ground] = ()) -> Site:
     ground = draws.one_of(grounds) if kind == "gprmax" and grounds else None
     while True:
         try:
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore", GprlabWarning)
+            with redirected_warnings(lambda _: None):
                 scene = _under(draws, ground.scene) if ground else _scene(draws, kind)
                 if scene.pipes:
                     return _solved(kind, scene, ground)

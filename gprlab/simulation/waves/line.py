@@ -9,7 +9,7 @@ from tqdm.auto import tqdm
 
 from gprlab.errors import ParameterError
 from gprlab.radargram import LIGHT_SPEED_M_PER_NS, Array
-from gprlab.simulation.scene import Survey
+from gprlab.simulation.survey import Survey
 from gprlab.simulation.waves.coupled import coupled_response
 from gprlab.simulation.waves.cylinders import Cylinder
 from gprlab.simulation.waves.lone import lone_response

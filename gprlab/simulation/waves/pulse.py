@@ -11,7 +11,7 @@ import numpy as np
 from scipy import fft
 
 from gprlab.radargram import Array
-from gprlab.simulation.scene import Survey
+from gprlab.simulation.survey import Survey
 
 VACUUM_PERMEABILITY_NH_PER_M = 1256.63706212
 PADDING = 1.15  # the period over the record's length

@@ -106,6 +106,11 @@ def test_an_existing_scheduler_builds_the_same_set_and_is_left_running(tmp_path,
     assert len(cluster.scheduler.workers) == 2
 
 
+def test_a_cluster_stands_for_its_address(tmp_path, cluster):
+    assert len(build(VARIED, tmp_path, scheduler=cluster)) == 12
+    assert sum(worker.state.executed_count for worker in cluster.workers.values()) == 6
+
+
 def test_a_worker_with_another_release_is_refused(tmp_path, cluster, monkeypatch):
     monkeypatch.setattr("gprlab.simulation.datasets.tasks.version", lambda _: "0.0.1")
     with pytest.raises(RunError, match=r"A worker has gprlab 0\.0\.1"):
