@@ -6,7 +6,6 @@ is cos²θ of the one polarised along the pipe plus sin²θ of the one polarised
 so pipes neither shade one another nor bounce waves between them.
 """
 
-import dataclasses
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -33,7 +32,7 @@ _STONE_DEPTH_M = (0.2, 1.8)
 _STONE_REACH_M = 0.6  # to either side of a line
 _DEEPEST_M, _BELOW_A_PIPE_M = 2.1, 0.6  # how far down a record reaches
 _PULSE_PERIODS = 3
-_MATERIALS = ("metal", "pvc_air", "pvc_water", "pvc_metal")
+MATERIALS = ("metal", "pvc_air", "pvc_water", "pvc_metal")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -58,7 +57,7 @@ class StreetPipe:
             require_number(name, getattr(self, name))
         for name in ("depth_m", "radius_m"):
             require_number(name, getattr(self, name), above=0)
-        require_choice("material", self.material, _MATERIALS)
+        require_choice("material", self.material, MATERIALS)
 
     def top(self, reach_m: float) -> Array:
         """Close points of x, y and depth along the top, for ``reach_m`` to either side."""
@@ -172,7 +171,6 @@ class Street:
         """The pipe's echo at each place where the line crosses it. A bend is taken as its tangent there."""
         top = pipe.top(self._reach_m)
         seen = (top[:, 0] + 1j * top[:, 1] - start) / heading
-        length_m = scene.survey.trace_spacing_m * (scene.survey.traces - 1)
         for at in np.flatnonzero(np.diff(seen.imag > 0)):
             step, fall = seen[at + 1] - seen[at], top[at + 1, 2] - top[at, 2]
             part = -seen[at].imag / step.imag
@@ -181,7 +179,7 @@ class Street:
             squareness = across / math.hypot(abs(step), fall)
             # A sloping pipe is nearest to the line a little up the slope from where it passes under it.
             x_m -= centre_m * fall * step.real / across**2
-            if squareness > _LEAST_SQUARENESS and 0 <= x_m <= length_m:
+            if squareness > _LEAST_SQUARENESS and 0 <= x_m <= scene.survey.length_m:
                 yield oblique_echo(scene, pipe, x_m, centre_m * abs(step.imag) / across, squareness)
 
     def _seen_stones(self, start: complex, heading: complex) -> list[dict[str, float]]:
@@ -226,81 +224,4 @@ def oblique_echo(scene: Scene, pipe: StreetPipe, x_m: float, centre_m: float, sq
             if share > 0
         ],
         axis=0,
-    )
-
-
-_PIPES = (3, 6)
-_MOST_ANGLE_DEG = 45.0
-_MOST_SLOPE = 0.04
-_MOST_BEND_PER_M = 1 / 15
-_PIPE_DEPTH_M = (0.4, 1.5)
-_PIPE_RADIUS_M = (0.03, 0.15)
-_CLEARANCE_M = 0.2  # between the walls of two pipes
-_END_CLEARANCE_M = 0.3
-_NEIGHBOUR_SHARE, _NEIGHBOUR_M = 0.25, (0.35, 0.7)
-
-
-def random_street(seed: int = 0) -> Street:
-    """A street of 3 to 6 pipes, of any material, which cross its 11 lines at up to 45 degrees from square.
-
-    Half of the pipes bend, a quarter run close beside another, and many pass over one another.
-    ``docs/mapping-methods.md`` gives the ranges.
-    """
-    random = np.random.default_rng(checked_seed(seed))
-    street = Street(
-        pipes=(),
-        permittivity=random.uniform(4, 12),
-        conductivity=random.uniform(0.001, 0.008),
-        surfacing_m=random.uniform(0.05, 0.15),
-        surfacing_permittivity=random.uniform(4, 7),
-        echo_snr_db=random.uniform(10, 30),
-        seed=seed,
-    )
-    count = random.integers(*_PIPES, endpoint=True)
-    while len(street.pipes) < count:
-        if _has_room(street, pipe := _random_pipe(street, random)):
-            street = dataclasses.replace(street, pipes=(*street.pipes, pipe))
-    return street
-
-
-def _random_pipe(street: Street, random: np.random.Generator) -> StreetPipe:
-    radius_m, material = math.exp(random.uniform(*np.log(_PIPE_RADIUS_M))), str(random.choice(_MATERIALS))
-    if street.pipes and random.random() < _NEIGHBOUR_SHARE:
-        other = street.pipes[-1]
-        aside = (
-            random.choice([-1, 1]) * random.uniform(*_NEIGHBOUR_M) / math.cos(math.radians(other.angle_deg))
-        )
-        depth_m = float(np.clip(other.depth_m + random.uniform(-0.1, 0.1), *_PIPE_DEPTH_M))
-        return dataclasses.replace(
-            other, x_m=other.x_m + aside, depth_m=depth_m, radius_m=radius_m, material=material
-        )
-    return StreetPipe(
-        x_m=random.uniform(0, street.line_length_m),
-        y_m=street.width_m / 2,
-        depth_m=random.uniform(*_PIPE_DEPTH_M),
-        radius_m=radius_m,
-        material=material,
-        angle_deg=random.uniform(-_MOST_ANGLE_DEG, _MOST_ANGLE_DEG),
-        slope=random.uniform(-_MOST_SLOPE, _MOST_SLOPE),
-        bend_per_m=random.choice([0, 1]) * random.uniform(-_MOST_BEND_PER_M, _MOST_BEND_PER_M),
-    )
-
-
-def _has_room(street: Street, pipe: StreetPipe) -> bool:
-    """Whether the pipe crosses every line, squarely enough, and keeps clear of the others."""
-    from scipy.spatial.distance import cdist
-
-    def axis(of: StreetPipe) -> Array:
-        top = of.top(street.width_m)
-        return top[np.abs(top[:, 1] - street.width_m / 2) <= street.width_m / 2] + (0, 0, of.radius_m)
-
-    own = axis(pipe)
-    steps = np.abs(np.diff(own, axis=0))
-    return (
-        np.abs(own[:, 0] - street.line_length_m / 2).max() < street.line_length_m / 2 - _END_CLEARANCE_M
-        and np.degrees(np.arctan2(steps[:, 0], steps[:, 1])).max() <= _MOST_ANGLE_DEG
-        and all(
-            cdist(own, axis(other)).min() > pipe.radius_m + other.radius_m + _CLEARANCE_M
-            for other in street.pipes
-        )
     )
