@@ -11,12 +11,12 @@ from gprlab.acquisition import calibration_terms as solving
 from gprlab.acquisition.calibration import REFERENCE_NAMES, Calibration
 from gprlab.acquisition.calibration_steps import CalibrationStep, ports_of, reference_steps, standard_steps
 from gprlab.acquisition.calibration_terms import REFLECTS, Kit, Raw, typical
-from gprlab.acquisition.devices import require_count
 from gprlab.acquisition.drivers import R60, VnaMaster
 from gprlab.acquisition.radar import Radar
 from gprlab.errors import DataError, ParameterError, require_number
 from gprlab.io.recording_corrections import Correction
 from gprlab.radargram import Array
+from gprlab.simulation.cores import require_count
 
 DEFAULT_PLATE_DISTANCE_M = 0.25
 _FACTORY_CORRECTED = (R60, VnaMaster)

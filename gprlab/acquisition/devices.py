@@ -11,6 +11,7 @@ from gprlab.acquisition.errors import InstrumentError, LinkError
 from gprlab.errors import ParameterError, require_number
 
 DEFAULT_TIMEOUT_S = 5.0
+MS_PER_S = 1000
 
 
 class Holder(Protocol):
@@ -38,13 +39,6 @@ def _close_devices() -> None:
     """Also when Python ends, or a line would stay unfinished and an instrument wait for a trigger."""
     for device in list(_connected.values()):
         device.close()
-
-
-def require_count(name: str, value: object, *, at_least: int = 1) -> None:
-    """Refuse a value that is not a whole number. ``None`` (not given) passes."""
-    require_number(name, value, at_least=at_least)
-    if value is not None and not hasattr(value, "__index__"):
-        raise ParameterError(f"{name} must be a whole number, not {value!r}.")
 
 
 class Device(ABC):

@@ -6,14 +6,14 @@ import re
 import time
 from typing import Any, NamedTuple
 
-from gprlab.acquisition.devices import DEFAULT_TIMEOUT_S, require_count
+from gprlab.acquisition.devices import DEFAULT_TIMEOUT_S, MS_PER_S
 from gprlab.acquisition.errors import InstrumentError, LinkError, optional_library
 from gprlab.acquisition.links import LinkedDevice
 from gprlab.acquisition.sensors import Clock, Sensor
 from gprlab.errors import ParameterError, require_number
+from gprlab.simulation.cores import require_count
 
 _FEWEST_COUNTS = 100  # one count is then 1 % of the calibration
-_MS_PER_S = 1000
 _LINE = re.compile(r"([+-]?[0-9]{1,18})[\s,;]+([0-9]{1,18})")
 _LONGEST_INTERVAL_S = 1.0
 _JUMP_COUNTS = 20
@@ -119,7 +119,7 @@ class SerialEncoder(Encoder, LinkedDevice):
         if not (fields := _LINE.fullmatch(text)):
             self._complaint = f"The {self} sends {text!r:.40}, not 'count,milliseconds'. Check its baud rate."
             return
-        line = _Line(int(fields[1]), int(fields[2]) / _MS_PER_S, time.perf_counter())
+        line = _Line(int(fields[1]), int(fields[2]) / MS_PER_S, time.perf_counter())
         last, doubted, self._doubted = self._last, self._doubted, None
         usual_jump = _JUMP_COUNTS + _JUMP_FACTOR * self._stride
         if last and _follows(last, line) and abs(line.counted - last.counted) <= usual_jump:
@@ -177,7 +177,7 @@ class PhidgetEncoder(Encoder):
         try:
             self._handle.setDeviceSerialNumber(self._serial)
             self._handle.setChannel(self._channel)
-            self._handle.openWaitForAttachment(round(self.timeout_s * _MS_PER_S))
+            self._handle.openWaitForAttachment(round(self.timeout_s * MS_PER_S))
             self._handle.setDataInterval(_PHIDGET_INTERVAL_MS)
             self._restarted(self._handle.getPosition())
         except Exception as error:

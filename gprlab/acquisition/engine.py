@@ -8,7 +8,7 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any, Self
 
-from gprlab.acquisition.devices import Device, require_count
+from gprlab.acquisition.devices import Device
 from gprlab.acquisition.errors import InstrumentError
 from gprlab.acquisition.gnss import Gnss
 from gprlab.acquisition.journal import Journal, describe_run
@@ -22,6 +22,7 @@ from gprlab.io.limits import MEGABYTE
 from gprlab.io.recording_corrections import Correction
 from gprlab.io.recording_writing import new_recording_path
 from gprlab.radargram import Radargram
+from gprlab.simulation.cores import require_count
 
 _GRACE_S, _GRACE_SCANS = 2.0, 2  # together, how long stop() waits before it cuts a scan off
 _WAIT_POLL_S = 0.01

@@ -2,11 +2,12 @@
 
 import time
 
-from gprlab.acquisition.devices import DEFAULT_TIMEOUT_S, require_count
+from gprlab.acquisition.devices import DEFAULT_TIMEOUT_S
 from gprlab.acquisition.links import LinkedDevice
 from gprlab.acquisition.sensors import Clock, Sensor
 from gprlab.io.positions import Sentence, checked_sentence
 from gprlab.io.recording_blocks import Fix
+from gprlab.simulation.cores import require_count
 
 # Distance is added up in strides that stand clear of the jitter, by the fix's quality: RTK fixed, RTK float.
 _STRIDES_M: dict[float, float] = {4: 0.2, 5: 1.0}

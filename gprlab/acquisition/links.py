@@ -9,7 +9,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from typing import Any
 
-from gprlab.acquisition.devices import Device
+from gprlab.acquisition.devices import MS_PER_S, Device
 from gprlab.acquisition.errors import InstrumentError, LinkError
 from gprlab.errors import ParameterError
 
@@ -17,7 +17,6 @@ POLL_S = 0.05
 _CHUNK_BYTES = 2**17
 _LONGEST_REPLY_BYTES = 2**25
 _HIGHEST_PORT = 65535
-_MS_PER_S = 1000
 _HOST_AND_PORT = re.compile(r"(?:socket://)?(?:\[([0-9a-fA-F:.]+)\]|([\w.-]+)):([0-9]{1,5})")
 
 
@@ -164,7 +163,7 @@ class VisaLink(Link):
 
         with self._opening("Check the VISA resource name."):
             self._resource: Any = pyvisa.ResourceManager().open_resource(
-                address, timeout=self._timeout_s * _MS_PER_S, read_termination="\n"
+                address, timeout=self._timeout_s * MS_PER_S, read_termination="\n"
             )
 
     def close(self) -> None:

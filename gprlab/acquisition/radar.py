@@ -7,7 +7,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from gprlab.acquisition.devices import Device, require_count
+from gprlab.acquisition.devices import Device
 from gprlab.acquisition.errors import InstrumentError, LinkError
 from gprlab.acquisition.protocol import Instrument, Sweep, retried
 from gprlab.acquisition.settings import SweepSettings
@@ -15,6 +15,7 @@ from gprlab.acquisition.switches import Switch
 from gprlab.errors import ParameterError, require_number
 from gprlab.io.recording_corrections import same_frequencies
 from gprlab.radargram import Array
+from gprlab.simulation.cores import require_count
 
 _NEWEST_SCAN_WEIGHT = 0.1
 

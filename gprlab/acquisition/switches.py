@@ -5,10 +5,11 @@ import re
 from abc import abstractmethod
 from typing import Any
 
-from gprlab.acquisition.devices import DEFAULT_TIMEOUT_S, Device, require_count
+from gprlab.acquisition.devices import DEFAULT_TIMEOUT_S, MS_PER_S, Device
 from gprlab.acquisition.errors import InstrumentError, LinkError, optional_library
 from gprlab.acquisition.links import LinkedDevice
 from gprlab.errors import ParameterError, require_number
+from gprlab.simulation.cores import require_count
 
 MECHANICAL_SETTLING_S = 0.025
 SOLID_STATE_SETTLING_S = 0.001
@@ -17,7 +18,6 @@ _THROWS = re.compile(r"(?:([0-9])?SP([0-9]+|D)T)")
 _REPORT_BYTES = 64
 _MODEL, _SERIAL, _STATE, _TEXT = 40, 41, 15, 42
 _CODED_MODEL = "SP4T-63"  # takes its port as a command code, where the others take text
-_MS_PER_S = 1000
 
 
 class Switch(Device):
@@ -142,7 +142,7 @@ class UsbSwitch(Switch):
         """Send a report, after the report number 0 that hidapi wants, and return the reply after its code."""
         try:
             self._handle.write(bytes([0, code]) + content.ljust(_REPORT_BYTES - 1, b"\0"))
-            reply = bytes(self._handle.read(_REPORT_BYTES, round(self.timeout_s * _MS_PER_S)))
+            reply = bytes(self._handle.read(_REPORT_BYTES, round(self.timeout_s * MS_PER_S)))
         except (OSError, ValueError) as error:
             raise LinkError(f"The link to the {self} was lost ({error}). Check its cable.") from error
         if len(reply) < 2 or reply[0] != code:

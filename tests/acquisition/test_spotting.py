@@ -1,11 +1,29 @@
 """Live detection, in its own process."""
 
+import errno
+import io
+import os
+import sys
+from types import SimpleNamespace
+from unittest import mock
+
+import numpy as np
 import psutil
 import pytest
 
-from gprlab.acquisition import Acquisition, ByButton, ByTime, SweepSettings, calibrate, spotting
+from gprlab.acquisition import (
+    Acquisition,
+    ByButton,
+    ByTime,
+    SweepSettings,
+    calibrate,
+    spotting,
+    spotting_process,
+)
 from gprlab.acquisition.simulated import SimulatedRig
 from gprlab.acquisition.spotting import Spotter
+from gprlab.errors import RunError
+from gprlab.radargram import make_sweep
 from tests.acquisition.bench import PATIENCE_S, bare_rig, radar_on, until
 
 STEP_M = 0.025
@@ -55,3 +73,31 @@ def test_the_run_outlives_its_detector(spotter):
         until(lambda: not spotter.busy)
         assert "The recording goes on" in spotter.fault
         assert run.wait(run.status().scans + 2, timeout_s=PATIENCE_S).state == "running"
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="it has no POSIX groups")
+def test_the_detector_has_its_own_group_and_gives_way():
+    with spotting_process.start_process() as process:
+        group, niceness = os.getpgid(process.pid), psutil.Process(process.pid).nice()
+        process.kill()
+    assert group == process.pid
+    assert niceness >= min(psutil.Process().nice() + 1, 19)
+
+
+def test_on_windows_flags_give_it_both(monkeypatch):
+    windows = mock.Mock(CREATE_NEW_PROCESS_GROUP=0x200, BELOW_NORMAL_PRIORITY_CLASS=0x4000)
+    monkeypatch.setattr(spotting_process, "subprocess", windows)
+    monkeypatch.setattr(
+        spotting_process, "sys", SimpleNamespace(platform="win32", executable="python", path=[])
+    )
+    spotting_process.start_process()
+    options = windows.Popen.call_args.kwargs
+    assert (options["creationflags"], "process_group" in options) == (0x4200, False)
+
+
+def test_a_pipe_that_windows_calls_invalid_is_a_detector_that_has_ended():
+    process = mock.Mock(stdout=io.BytesIO())
+    process.stdin.flush.side_effect = OSError(errno.EINVAL, "Invalid argument")
+    sweeps = make_sweep(np.ones((3, 2), complex), [400, 500, 600])
+    with pytest.raises(RunError, match="The recording goes on"):
+        spotting_process.ask(process, sweeps, "focus", 10, None)

@@ -9,7 +9,8 @@ from dataclasses import dataclass
 from types import MappingProxyType
 from typing import ClassVar
 
-from gprlab.acquisition.simulated.wires import HungUpError, Port, SocketPort, TerminalPort, Wire
+from gprlab.acquisition.simulated.terminals import TerminalPort
+from gprlab.acquisition.simulated.wires import HungUpError, Port, SocketPort, Wire
 from gprlab.errors import require_choice, require_number
 
 FAULTS = MappingProxyType(

@@ -26,11 +26,12 @@ from gprlab.acquisition.simulated.nanovna_h import SimulatedNanoVNAH, SimulatedN
 from gprlab.acquisition.simulated.nanovna_v2 import SimulatedLiteVNA, SimulatedNanoVNAV2
 from gprlab.acquisition.simulated.paths import STANDARDS, SURFACES, Attachment, SignalPath
 from gprlab.acquisition.simulated.r60 import SimulatedR60
+from gprlab.acquisition.simulated.terminals import HAS_TERMINALS
 from gprlab.acquisition.simulated.vna_master import SimulatedVnaMaster
-from gprlab.acquisition.simulated.wires import HAS_TERMINALS
 from gprlab.acquisition.switches import EthernetSwitch, Switch, UsbSwitch
 from gprlab.errors import ParameterError, require_choice, require_number
 from gprlab.radargram import Array
+from gprlab.simulation.noise import checked_seed
 from gprlab.simulation.scene import SceneLike, load_scene
 
 MODELS: dict[str, type[Analyser]] = {
@@ -95,6 +96,7 @@ class SimulatedRig:
         require_choice("instrument", instrument, MODELS)
         require_number("noise", noise, at_least=0, at_most=1)
         require_number("skew_deg", skew_deg, at_least=-MOST_SKEW_DEG, at_most=MOST_SKEW_DEG)
+        checked_seed(seed)
         self.instrument, self.scene = instrument, load_scene(STREET if scene is None else scene)
         self.antennas_m = _checked_antennas(antennas_m, switch)
         self.antenna_offset_m = self.scene.survey.antenna_offset_m or PAIR_OFFSET_M

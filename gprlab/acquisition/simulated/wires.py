@@ -1,22 +1,15 @@
-"""The device's end of a link: a loopback socket or a pseudo-terminal, each served by a thread."""
+"""The device's end of a link, served by a thread, and the loopback socket that carries most links."""
 
 import contextlib
-import os
 import select
-import shutil
 import socket
-import sys
-import tempfile
 import threading
-import weakref
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from pathlib import Path
 
-HAS_TERMINALS = sys.platform != "win32"
 _HOST = "127.0.0.1"
 _GLANCE_S = 0.05  # how often a waiting thread looks whether it should end
-_CHUNK_BYTES = 65536
+CHUNK_BYTES = 65536
 
 
 class HungUpError(Exception):
@@ -98,37 +91,10 @@ class _SocketWire(Wire):
         self._socket.close()
 
     def _get(self) -> bytes:
-        return self._socket.recv(_CHUNK_BYTES)
+        return self._socket.recv(CHUNK_BYTES)
 
     def _put(self, data: bytes) -> int:
         return self._socket.send(data)
-
-
-class _TerminalWire(Wire):
-    """The far end stays open here too, so that programs can open and close the port as they please."""
-
-    def __init__(self, link: Path) -> None:
-        import tty  # POSIX only
-
-        super().__init__()
-        self._link, (self._near, self._far) = link, os.openpty()
-        tty.setraw(self._far)
-        os.set_blocking(self._near, False)
-        link.symlink_to(os.ttyname(self._far))
-
-    def fileno(self) -> int:
-        return self._near
-
-    def release(self) -> None:
-        self._link.unlink(missing_ok=True)
-        os.close(self._near)
-        os.close(self._far)
-
-    def _get(self) -> bytes:
-        return os.read(self._near, _CHUNK_BYTES)
-
-    def _put(self, data: bytes) -> int:
-        return os.write(self._near, data)
 
 
 class Port(ABC):
@@ -209,26 +175,3 @@ class SocketPort(Port):
                     connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, True)
                     self._forget_ended()
                     self._spawn(self._serve, _SocketWire(connection))
-
-
-class TerminalPort(Port):
-    """A pseudo-terminal behind a link, which outlasts a disconnection as ``/dev/serial/by-id`` does."""
-
-    def __init__(self, converse: Callable[[Wire], None]) -> None:
-        super().__init__(converse)
-        self._link = Path(tempfile.mkdtemp(prefix="gprlab-")) / "port"
-        self.address = str(self._link)
-        self._remove_folder = weakref.finalize(self, shutil.rmtree, self._link.parent, ignore_errors=True)
-
-    def release(self) -> None:
-        """Shut for good, and remove the link's folder."""
-        super().release()
-        self._remove_folder()
-
-    def _begin(self) -> None:
-        self._spawn(self._keep_serving, _TerminalWire(self._link))
-
-    def _keep_serving(self, wire: Wire) -> None:
-        self._serve(wire)
-        while not self._shut.is_set():
-            self._serve(_TerminalWire(self._link))

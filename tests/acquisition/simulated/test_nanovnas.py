@@ -3,7 +3,7 @@ import struct
 import numpy as np
 import pytest
 
-from gprlab.acquisition.simulated.wires import HAS_TERMINALS
+from gprlab.acquisition.simulated.terminals import HAS_TERMINALS
 from tests.acquisition.simulated.clients import bare_rig, port_of
 
 BAND_MHZ = np.linspace(400, 1400, 11)

@@ -3,6 +3,7 @@ import threading
 import numpy as np
 import pytest
 
+from gprlab.acquisition import SweepSettings
 from gprlab.acquisition.simulated import BARE_GROUND, FAULTS, SimulatedRig
 from gprlab.errors import ParameterError
 from gprlab.processing import envelope, frequency_to_time
@@ -101,9 +102,24 @@ def test_every_fault_belongs_to_a_device():
         ({"antennas_m": range(5), "switch": "usb"}, "has 4 ports"),
         ({"encoder": "wheel"}, "Choose from: serial, phidget"),
         ({"skew_deg": 90}, "at most 60"),
+        ({"seed": -1}, "seed must be"),
         ({"transport": "usb"}, "transport cannot be"),
     ],
 )
 def test_bad_options_are_refused(options, words):
     with pytest.raises(ParameterError, match=words):
         SimulatedRig(scene=BARE_GROUND, **options)
+
+
+def test_without_pseudo_terminals_as_on_windows_every_serial_port_is_a_socket(monkeypatch):
+    monkeypatch.setattr("gprlab.acquisition.simulated.rig.HAS_TERMINALS", False)
+    with SimulatedRig("nanovna-h", scene=BARE_GROUND, encoder="serial", gnss=True, instant=True) as rig:
+        assert all(
+            each.address.startswith("socket://127.0.0.1:") for each in (rig.vna, rig.encoder, rig.gnss)
+        )
+        with rig.radar() as radar, rig.wheel() as wheel, rig.receiver() as receiver:
+            radar.configure(SweepSettings(start_mhz=400, stop_mhz=1400, points=21))
+            assert radar.measure()[0] == pytest.approx(rig.expected(radar.frequencies_mhz), abs=2e-3)
+            assert (wheel.connected, receiver.connected) == (True, True)
+    with pytest.raises(ParameterError, match=r"Choose from: socket\.$"):
+        SimulatedRig(scene=BARE_GROUND, transport="pty")
