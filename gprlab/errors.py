@@ -60,9 +60,10 @@ def require_number(
     above: float | None = None,
     at_least: float | None = None,
     at_most: float | None = None,
+    required: bool = False,
 ) -> None:
-    """Refuse a value that is not a finite number within the limits. ``None`` (not given) passes."""
-    if value is None:
+    """Refuse a value that is not a finite number within the limits. ``None`` passes unless ``required``."""
+    if value is None and not required:
         return
     if isinstance(value, numbers.Real) and not isinstance(value, bool):
         number = float(value)

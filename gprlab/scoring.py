@@ -82,10 +82,11 @@ def score(targets: TableLike, truth: TableLike, *, tolerance: Mapping[str, float
     """
     limits = _limits(tolerance)
     found, true = _table(targets, "targets", limits), _table(truth, "truth", limits)
+    ours, theirs = _scaled(found, limits), _scaled(true, limits)
     matches = [
         (rows[i], columns[j])
         for rows, columns in _lines(found, true)
-        for i, j in _match(_scaled(found, limits)[rows], _scaled(true, limits)[columns])
+        for i, j in _match(ours[rows], theirs[columns])
     ]
     pairs = pd.DataFrame(sorted(matches), columns=["target", "truth"], dtype=int)
     for name in dict.fromkeys([*limits, *_COMPARED]):
@@ -239,7 +240,7 @@ def _limits(tolerance: Mapping[str, float] | None) -> dict[str, float]:
     if not limits:
         raise ParameterError("tolerance must name a column, such as {'x_m': 0.15}.")
     for name, limit in limits.items():
-        require_number(f"tolerance[{name!r}]", math.nan if limit is None else limit, above=0)
+        require_number(f"tolerance[{name!r}]", limit, above=0, required=True)
     return limits
 
 

@@ -10,7 +10,7 @@ import pandas as pd
 from gprlab.fitting.axes import Axes
 from gprlab.fitting.geometry import travel_time_ns
 from gprlab.fitting.picking import survey_of
-from gprlab.fitting.section import pulse_period
+from gprlab.fitting.section import leg_fall, pulse_period
 from gprlab.processing.time_zero import time_zero_index
 from gprlab.radargram import Radargram, interval_of
 
@@ -28,7 +28,7 @@ def fitted_curve(target: Mapping[str, Any] | pd.Series, prepared: Radargram) -> 
     centre, apex = float(axes.column(target["trace"])), float(axes.row(target["trace"], target["sample"]))
     delay, slope = max(apex - time_zero_index(prepared), period / 10), _number(target, "slope")
     moveout = min(max(_MOVEOUT[0] * delay, _MOVEOUT[1] * period), _MOVEOUT[2] * period)
-    half = math.sqrt(moveout * (moveout + 2 * delay)) / slope if slope > 0 else 0.0
+    half = float(leg_fall(moveout, delay)) / slope if slope > 0 else 0.0
     columns = np.linspace(max(centre - half, 0), min(centre + half, prepared.sizes["trace"] - 1), _POINTS)
     rows = apex - delay + np.hypot(delay, np.nan_to_num(slope) * (columns - centre))
     pipe = {name: _number(target, name) for name in ("x_m", "depth_m", "velocity_m_per_ns")}

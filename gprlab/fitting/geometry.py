@@ -63,10 +63,10 @@ def travel_time_ns(
     >>> travel_time_ns([0, 0.75], apex_x_m=0, depth_m=1, velocity_m_per_ns=0.1).round(6).tolist()
     [20.0, 25.0]
     """
-    require_number("apex_x_m", apex_x_m)
-    require_number("depth_m", depth_m, at_least=0)
-    require_number("velocity_m_per_ns", velocity_m_per_ns, above=0)
-    require_number("radius_m", radius_m, at_least=0)
+    require_number("apex_x_m", apex_x_m, required=True)
+    require_number("depth_m", depth_m, at_least=0, required=True)
+    require_number("velocity_m_per_ns", velocity_m_per_ns, above=0, required=True)
+    require_number("radius_m", radius_m, at_least=0, required=True)
     antennas = Antennas.at(antenna_offset_m, antenna_height_m, frequency_mhz)
     pipe = np.array([apex_x_m, depth_m, velocity_m_per_ns, radius_m], float)
     x = np.asarray(x_m, float)

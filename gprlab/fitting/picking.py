@@ -33,8 +33,8 @@ def pick_hyperbola(radargram: Radargram, trace: float, sample: float) -> pd.Data
     ``weight``. Its ``attrs`` carry the antennas' geometry and the pulse's frequency to
     :func:`fit_rays` and :func:`fit_conic`. Raw data are prepared as ``locate`` would.
     """
-    require_number("trace", trace)
-    require_number("sample", sample)
+    require_number("trace", trace, required=True)
+    require_number("sample", sample, required=True)
     prepared = prepare(radargram)
     section, axes = Section.of(prepared), Axes(prepared)
     ends = np.sort(axes.trace([0, prepared.sizes["trace"]]))

@@ -12,6 +12,7 @@ from gprlab.fitting.geometry import times_and_gradient
 from gprlab.fitting.picks import Picks, PicksLike, load_picks
 from gprlab.fitting.result import (
     DEPTH,
+    DETERMINED,
     POSITION,
     RADIUS,
     SHALLOWEST_M,
@@ -23,7 +24,6 @@ from gprlab.fitting.result import (
 )
 from gprlab.radargram import LIGHT_SPEED_M_PER_NS, Array
 
-_DETERMINED = 1 / 3  # the greatest standard deviation of a reported radius, as a share of it
 _LARGE_PRIORS = 4
 _OUTLIER = 3.5  # times the median misfit, where a pick's weight has fallen to half
 _REWEIGHTINGS = 2
@@ -116,7 +116,7 @@ def _with_radius(picks: Picks, pipe: Array, free: list[int]) -> HyperbolaFit | N
     if not (pipe[RADIUS] > 0 and pipe[DEPTH] > SHALLOWEST_M and pipe[VELOCITY] <= LIGHT_SPEED_M_PER_NS):
         return None
     sds = deviations(picks, pipe, free, weights, 0.0)
-    if not sds[RADIUS] < _DETERMINED * min(pipe[RADIUS], usual):
+    if not sds[RADIUS] < DETERMINED * min(pipe[RADIUS], usual):
         return None
     return summary(picks, pipe, sds, radius_is_measured=True)
 

@@ -17,6 +17,7 @@ from gprlab.radargram import LIGHT_SPEED_M_PER_NS, Array
 POSITION, DEPTH, VELOCITY, RADIUS = range(4)
 
 SHALLOWEST_M = 1e-3
+DETERMINED = 1 / 3  # the greatest standard deviation of a reported radius, as a share of it
 USUAL_OFFSET_WAVELENGTHS = 0.3  # in air: typical of shielded antennas
 
 _PRIOR_WAVELENGTHS = 0.25  # in the ground: people choose an antenna to suit what they are looking for

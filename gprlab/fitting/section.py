@@ -220,6 +220,11 @@ class Section:
         return min(max(share * self.delay(hyperbola), least * self.period), most * self.period)
 
 
+def leg_fall(moveout: float | Array, delay: float | Array) -> Array:
+    """Slope times half-width, for a hyperbola whose apex is ``delay`` late and falls by ``moveout``."""
+    return np.sqrt(moveout * (moveout + 2 * delay))
+
+
 def typical_slope(hyperbolas: list[Hyperbola], strengths: list[float]) -> float:
     """The median slope, with each hyperbola counted by the square of its strength."""
     slopes, weights = [hyperbola.slope for hyperbola in hyperbolas], np.square(strengths) + 1e-30

@@ -1,7 +1,6 @@
 """The edits that a person makes to one line's labels."""
 
 import functools
-import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -137,7 +136,7 @@ class Editor:
         min_score: float = LEAST_PROPOSED_SCORE,
     ) -> list[Label]:
         """Run a detector, and return the new :attr:`proposals`. Nothing is saved until one is settled."""
-        require_number("min_score", math.nan if min_score is None else min_score, at_least=0, at_most=1)
+        require_number("min_score", min_score, at_least=0, at_most=1, required=True)
         require_number("permittivity", permittivity, at_least=1)
         self._proposed = propose(self.line, self._snapper, detector, permittivity, min_score)
         self._fitted |= {apex[:2]: apex for apex in self._proposed.values()}
@@ -221,7 +220,7 @@ class Editor:
 
     def _require_inside(self, trace: float, sample: float) -> None:
         for name, value, count in zip(("sample", "trace"), (sample, trace), self._shape, strict=True):
-            require_number(name, math.nan if value is None else value, at_least=-0.5, at_most=count - 0.5)
+            require_number(name, value, at_least=-0.5, at_most=count - 0.5, required=True)
 
     def _by_person(self, values: Mapping[str, Any]) -> Label:
         placed = [name for name in ("trace", "sample", *BOX_COLUMNS) if values.get(name) is not None]

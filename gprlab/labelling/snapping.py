@@ -15,7 +15,7 @@ from gprlab.detection.focus.evidence import noise_level, shape_of
 from gprlab.detection.focus.scan import candidates
 from gprlab.fitting.axes import Axes
 from gprlab.fitting.picking import lift_echoes
-from gprlab.fitting.section import Hyperbola, Section, pulse_period
+from gprlab.fitting.section import Hyperbola, Section, leg_fall, pulse_period
 from gprlab.processing.preparation import prepare
 from gprlab.processing.time_zero import time_zero_index
 from gprlab.radargram import Array, Radargram, interval_of
@@ -134,8 +134,7 @@ class Snapper:
         return np.maximum(row - self._zero, self._period / 10)
 
     def _half_width(self, row: Any, slope: Any) -> Any:
-        fall = BOX_FALL_PERIODS * self._period
-        return np.sqrt(fall * (fall + 2 * self._delay(row))) / slope
+        return leg_fall(BOX_FALL_PERIODS * self._period, self._delay(row)) / slope
 
 
 def _detected(window: Radargram) -> list[Apex]:

@@ -6,19 +6,20 @@ from gprlab.processing.clutter import remove_clutter
 from gprlab.processing.coupling import equalise_coupling
 from gprlab.processing.depth import (
     add_depth,
-    correct_topography,
     permittivity_from_velocity,
     velocity_from_permittivity,
 )
 from gprlab.processing.distance import distance_from_marks
 from gprlab.processing.filters import bandpass, dewow, envelope
+from gprlab.processing.focusing import FocusScan, velocity_from_focusing
 from gprlab.processing.gps import distance_from_gps
-from gprlab.processing.migration import FocusScan, migrate, velocity_from_focusing
+from gprlab.processing.migration import migrate
 from gprlab.processing.replaying import replay
 from gprlab.processing.spacing import respace
 from gprlab.processing.spectrum import dominant_frequency_mhz
 from gprlab.processing.sweeps import frequency_to_time
 from gprlab.processing.time_zero import correct_time_zero, estimate_time_zero_ns
+from gprlab.processing.topography import correct_topography
 
 __all__ = [
     "FocusScan",

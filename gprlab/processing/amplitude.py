@@ -39,7 +39,7 @@ def gain(
     options = {"power": ("power", power), "exponential": ("db_per_ns", db_per_ns)}
     options["automatic"] = ("window_ns", window_ns)
     require_choice("method", method, options)
-    require_number("max_db", np.nan if max_db is None else max_db, at_least=0, at_most=LARGEST_GAIN_DB)
+    require_number("max_db", max_db, at_least=0, at_most=LARGEST_GAIN_DB, required=True)
     for owner, (name, value) in options.items():
         require_number(name, value, at_least=0)
         if value is not None and owner != method:

@@ -155,17 +155,12 @@ def _steadied(points: Array, stride: int) -> Array:
 
 def _bends(points: Array, tolerance: float) -> list[int]:
     """The fixes that a course must pass through to stay within ``tolerance`` of all of them."""
-    bends, pending = {0, len(points) - 1}, [(0, len(points) - 1)]
-    while pending:
-        first, last = pending.pop()
-        chord = points[last] - points[first]
-        local = (points[first : last + 1] - points[first]) * np.exp(-1j * np.angle(chord))
-        away = np.abs(local - np.clip(local.real, 0, abs(chord)))
-        if away.max() > tolerance:
-            bend = first + int(away.argmax())
-            bends.add(bend)
-            pending += [(first, bend), (bend, last)]
-    return sorted(bends)
+    import shapely
+
+    # Each fix's number rides along as its height, which the simplification keeps and does not use.
+    track = shapely.LineString(np.column_stack([points.real, points.imag, np.arange(len(points))]))
+    kept = shapely.get_coordinates(track.simplify(tolerance, preserve_topology=False), include_z=True)
+    return sorted({0, *kept[:, 2].astype(int).tolist(), len(points) - 1})
 
 
 def _for_every_trace(radargram: Radargram, columns: Array, progress: Array) -> Array:

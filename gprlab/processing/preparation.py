@@ -23,6 +23,7 @@ _SPOILERS = {
     "correct_topography": "is corrected for topography, so its times no longer count from the surface",
 }
 ECHO_PERIODS = (0.75, 1.6)  # of the raw data's period: the ground takes the higher frequencies first
+FAINTEST = 2e-5  # of the direct wave: 94 dB down, below any instrument's range but above rounding errors
 _TRACES_SAMPLED = 16
 # Many instruments store their data with gain already, and much more would show only the late noise.
 _MOST_GAIN_DB = 18.0
@@ -58,6 +59,16 @@ def with_gain(prepared: Radargram) -> Radargram:
     """Gain for the eye, unless the line has some. A picture was given its gain by whatever drew it."""
     has_gain = raw_format(prepared) == "picture" or any(step.name == "gain" for step in history(prepared))
     return prepared if has_gain else gain(prepared, max_db=_MOST_GAIN_DB)
+
+
+def full_scale(prepared: Radargram) -> float:
+    """The line's largest sample, or its direct wave's if that was larger. It is never 0."""
+    return max(float(np.abs(prepared.values).max()), prepared.attrs.get("background_peak", 0)) or 1.0
+
+
+def faintest_echo(prepared: Radargram, unit: float) -> float:
+    """The least amplitude that can be an echo, in units of the line's largest sample, ``unit``."""
+    return FAINTEST * max(prepared.attrs.get("background_peak", 0) / unit, 1)
 
 
 def _evenly_spaced(radargram: Radargram) -> Radargram:

@@ -12,8 +12,9 @@ import xarray as xr
 
 from gprlab.errors import DataError, ParameterError
 from gprlab.io import read
+from gprlab.processing.alignment import shift_traces
 from gprlab.processing.samples import bridge_gaps, float_values
-from gprlab.processing.time_zero import direct_wave_row, raw_sample, shift_traces, time_zero_index
+from gprlab.processing.time_zero import direct_wave_row, raw_sample, time_zero_index
 from gprlab.radargram import Array, Radargram, checked, history, interval_of, make_radargram, source_name
 
 Reference: TypeAlias = Radargram | str | os.PathLike[str] | Mapping[str, Any]

@@ -11,7 +11,7 @@ from gprlab.processing.amplitude import gain
 from gprlab.processing.background import remove_background
 from gprlab.processing.clutter import remove_clutter
 from gprlab.processing.coupling import equalise_coupling
-from gprlab.processing.depth import add_depth, correct_topography
+from gprlab.processing.depth import add_depth
 from gprlab.processing.distance import distance_from_marks
 from gprlab.processing.filters import bandpass, dewow, envelope
 from gprlab.processing.gps import distance_from_gps
@@ -19,6 +19,7 @@ from gprlab.processing.migration import migrate
 from gprlab.processing.spacing import respace
 from gprlab.processing.sweeps import frequency_to_time
 from gprlab.processing.time_zero import correct_time_zero
+from gprlab.processing.topography import correct_topography
 from gprlab.radargram import Radargram, Step, history
 
 _FUNCTIONS: tuple[Callable[..., Radargram], ...] = (

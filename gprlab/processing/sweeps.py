@@ -67,7 +67,7 @@ def frequency_to_time(
     >>> round(float(trace.idxmax("time")[0]), 1), round(float(trace.max()), 1)
     (10.0, 0.5)
     """
-    require_number("padding", math.nan if padding is None else padding, at_least=1)
+    require_number("padding", padding, at_least=1, required=True)
     frequencies, spectra = _ordered(sweep)
     weights = _weights(frequencies, taper or "none", pulse, pulse_frequency_mhz)
     pitch = _grid_pitch(frequencies)

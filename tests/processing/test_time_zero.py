@@ -5,7 +5,8 @@ import pytest
 
 from gprlab import GprlabError, GprlabWarning, make_radargram, read
 from gprlab.processing import add_depth, correct_time_zero, estimate_time_zero_ns, gain, remove_background
-from gprlab.processing.time_zero import shift_traces, time_zero_index
+from gprlab.processing.alignment import shift_traces
+from gprlab.processing.time_zero import time_zero_index
 from tests.processing.lines import INTERVAL, ZERO, flat_line, noise, pipe_line, ricker, times, wrap
 
 

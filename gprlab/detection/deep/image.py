@@ -9,6 +9,7 @@ from scipy import ndimage
 from gprlab.fitting.axes import Axes
 from gprlab.fitting.section import pulse_period
 from gprlab.processing.images import resized
+from gprlab.processing.preparation import FAINTEST, full_scale
 from gprlab.processing.time_zero import time_zero_index
 from gprlab.radargram import Array, Radargram
 
@@ -17,7 +18,6 @@ SLOPE = 1.25  # of a hyperbola's asymptotes, in rows a column: eight columns to 
 CHANNELS = 4
 INPUTS = ("greyscale", "binary")
 
-_FAINTEST = 2e-5  # of the direct wave: below any instrument's range, but above rounding errors
 _RANGE = 3e-3  # of the strongest echo nearby, below which nothing is lifted any further
 _LOCAL = (9, 17)
 _NEARBY_COLUMNS = 193
@@ -59,8 +59,7 @@ def image_of(prepared: Radargram, slope: float, kind: str, *, period: float | No
     samples_a_row = (period or pulse_period(prepared)) / ROWS_A_PERIOD
     traces_a_column = max(SLOPE * samples_a_row / slope, 1 / _MOST_ENLARGEMENT)
     rows, columns = max(round(samples / samples_a_row), 1), max(round(traces / traces_a_column), 1)
-    peak = max(float(np.abs(prepared.values).max()), prepared.attrs.get("background_peak", 0)) or 1.0
-    values = resized(prepared.values / peak, (rows, columns))
+    values = resized(prepared.values / full_scale(prepared), (rows, columns))
     zero = (time_zero_index(prepared) + 0.5) * rows / samples - 0.5
     pixels = _channels(values, (np.arange(rows) - zero) / ROWS_A_PERIOD, kind)
     return Image(values, pixels, Axes(prepared), samples / rows, traces / columns, zero)
@@ -73,7 +72,7 @@ def _channels(values: Array, delay_periods: Array, kind: str) -> Array:
     """
     local = np.sqrt(np.maximum(ndimage.uniform_filter(np.square(values), _LOCAL), 0))
     strongest = ndimage.uniform_filter1d(ndimage.maximum_filter1d(local.max(axis=0), _NEARBY_COLUMNS), 33)
-    floor = np.maximum(_RANGE * strongest, _FAINTEST)
+    floor = np.maximum(_RANGE * strongest, FAINTEST)
     against_row = values / (_row_levels(values) + floor)
     pixels = np.zeros((*values.shape, CHANNELS), np.float32)
     pixels[..., 3] = 0.3 + np.sqrt(np.clip(delay_periods, 0, 50))[:, None] / 5

@@ -7,6 +7,7 @@ import numpy as np
 
 from gprlab.annotation import Label, Labels
 from gprlab.detection.deep.image import CHANNELS, ROWS_A_PERIOD, SLOPE, Image
+from gprlab.fitting.section import leg_fall
 from gprlab.radargram import Array
 from gprlab.simulation.labelling import BOX_FALL_PERIODS, BOX_MARGIN_PERIODS
 from gprlab.simulation.varied.lines import DOUBTFUL
@@ -46,7 +47,7 @@ def _object(image: Image, label: Label) -> list[float]:
     if label.trace is not None:
         column, row = map(float, image.from_raw(label.trace, values["sample"]))
     if label.trace_min is None:
-        half = np.sqrt(fall * (fall + 2 * max(row - image.zero_row, 0))) / SLOPE
+        half = float(leg_fall(fall, max(row - image.zero_row, 0))) / SLOPE
         left, top, right, bottom = column - half, row - margin, column + half, row + fall + margin
     else:
         left, top = map(float, image.from_raw(label.trace_min, values["sample_min"]))

@@ -15,7 +15,7 @@ from gprlab.detection.deep.backbones import MULTIPLE
 from gprlab.detection.deep.image import ROWS_A_PERIOD, SLOPE, Image, image_of
 from gprlab.detection.deep.lessons import mirrored
 from gprlab.detection.deep.model import Model
-from gprlab.fitting.section import pulse_period
+from gprlab.fitting.section import leg_fall, pulse_period
 from gprlab.processing.images import tiles
 from gprlab.processing.samples import with_progress
 from gprlab.processing.spectrum import peak_offset
@@ -113,7 +113,7 @@ def _slopes(image: Image, found: Array) -> Array:
     fall = BOX_FALL_PERIODS * ROWS_A_PERIOD
     half = np.maximum(found[:, 4] - found[:, 0], found[:, 0] - found[:, 2]).clip(1)
     room = np.maximum(found[:, 0], image.values.shape[1] - 1 - found[:, 0])
-    slopes = np.sqrt(fall * (fall + 2 * (found[:, 1] - image.zero_row).clip(0))) / half
+    slopes = leg_fall(fall, (found[:, 1] - image.zero_row).clip(0)) / half
     slopes = slopes.clip(SLOPE / 3, SLOPE * 3) * image.samples_a_row / image.traces_a_column
     return np.where(half < 0.8 * room, slopes, np.nan)
 

@@ -13,6 +13,7 @@ from gprlab.detection.dictionary.grid import Grid
 from gprlab.detection.ringing import RINGING_PERIODS, TOO_CLOSE_TO_TELL
 from gprlab.fitting.axes import Axes
 from gprlab.fitting.geometry import Antennas, depth_below_apex
+from gprlab.fitting.section import leg_fall
 from gprlab.radargram import LIGHT_SPEED_M_PER_NS, Array
 
 _SCORE_STEEPNESS = 2.0  # a position on the blob model's margin scores 0.12 or 0.88
@@ -96,7 +97,7 @@ def _placed(grid: Grid, axes: Axes, apex: Any) -> dict[str, float]:
         grid.after.shape[1] - 1, 1
     )
     delay = max(apex.apex_row - grid.zero_row, 0)
-    rows_a_column = math.sqrt(FADE_ROWS * (FADE_ROWS + 2 * delay)) / width
+    rows_a_column = float(leg_fall(FADE_ROWS, delay)) / width
     return {
         "trace": float(axes.trace(column)),
         "sample": float(axes.sample(column, np.clip(apex.lobe_row, 0, len(grid.after) - 1))),

@@ -16,7 +16,7 @@ from gprlab.detection.dictionary.grid import Grid
 from gprlab.detection.dictionary.model import Model, read_model, shipped_model, write_model
 from gprlab.detection.dictionary.search import grid_of, kept_positions
 from gprlab.detection.dictionary.stack import stacks
-from gprlab.errors import require_choice, require_number
+from gprlab.errors import require_choice
 from gprlab.processing.depth import velocity_from_permittivity
 from gprlab.processing.samples import require_room
 from gprlab.radargram import Radargram
@@ -134,8 +134,7 @@ class DictionaryDetector:
 
 
 def _velocity(permittivity: float | None) -> float | None:
-    require_number("permittivity", permittivity, at_least=1)
-    return None if permittivity is None else float(velocity_from_permittivity(permittivity))
+    return None if permittivity is None else velocity_from_permittivity(permittivity)
 
 
 def _atoms() -> xr.DataArray:

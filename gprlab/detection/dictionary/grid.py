@@ -11,6 +11,7 @@ from gprlab.fitting.axes import Axes
 from gprlab.fitting.section import pulse_period
 from gprlab.processing.clutter import without_clutter
 from gprlab.processing.images import resized, resized_positions
+from gprlab.processing.preparation import FAINTEST, full_scale
 from gprlab.processing.time_zero import time_zero_index
 from gprlab.radargram import Array, Radargram, interval_of, spacing_of
 
@@ -23,7 +24,6 @@ _WIDE_WINDOW = (31, 129)
 _RIVAL_COLUMNS = 257
 _RIVAL_ROWS_ABOVE = 30
 _GAIN_RANGE = 1e-2  # the gain lifts no part of the picture by more than 40 dB against the strongest
-_FAINTEST = 2e-5  # of the direct wave: below any instrument's range, but above rounding errors
 _MOST_ENLARGEMENT = 4
 _EARLIEST_PERIODS = 0.4
 
@@ -59,8 +59,7 @@ def make_grid(prepared: Radargram, column_traces: float) -> Grid:
     samples, traces = prepared.shape
     rows = max(round(samples * ROWS_A_PERIOD / pulse_period(prepared)), 1)
     columns = max(round(traces / max(column_traces, 1 / _MOST_ENLARGEMENT)), 1)
-    peak = max(float(np.abs(prepared.values).max()), prepared.attrs.get("background_peak", 0)) or 1.0
-    before = resized(prepared.values / peak, (rows, columns))
+    before = resized(prepared.values / full_scale(prepared), (rows, columns))
     after, contrast = _with_gain(without_clutter(before, ROWS_A_PERIOD, _CLUTTER_COLUMNS))
     coords = _coordinates(prepared, rows, columns)
     attrs = {name: value for name, value in prepared.attrs.items() if name == "file" or "antenna" in name}
@@ -76,7 +75,7 @@ def _with_gain(picture: Array) -> tuple[Array, Array]:
     """The picture over its local root mean square, and the contrast that this takes away."""
     power = np.square(picture, dtype=float)
     local, wide = (np.abs(ndimage.uniform_filter(power, size)) for size in (_GAIN_WINDOW, _WIDE_WINDOW))
-    floor = max(_GAIN_RANGE**2 * wide.max(), _FAINTEST**2)
+    floor = max(_GAIN_RANGE**2 * wide.max(), FAINTEST**2)
     local, wide = local + floor, wide + floor
     below = np.maximum.accumulate(ndimage.maximum_filter1d(local, _RIVAL_COLUMNS)[::-1])[::-1]
     rival = below[np.maximum(np.arange(len(below)) - _RIVAL_ROWS_ABOVE, 0)]

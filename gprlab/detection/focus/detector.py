@@ -9,10 +9,8 @@ from gprlab.detection.focus.pursuit import ground_slope, pursue
 from gprlab.detection.focus.verdicts import judge
 from gprlab.fitting.axes import Axes
 from gprlab.fitting.section import Section
-from gprlab.processing.preparation import prepare
+from gprlab.processing.preparation import faintest_echo, prepare
 from gprlab.radargram import Radargram
-
-_FAINTEST = 2e-5  # of the direct wave: 94 dB down, below any instrument's range but above rounding errors
 
 
 @dataclass(frozen=True)
@@ -27,7 +25,7 @@ class FocusDetector:
         """Every candidate apex. ``permittivity`` is not used, so a wrong one cannot hide a pipe."""
         prepared = prepare(radargram)
         section, axes = Section.of(prepared), Axes(prepared)
-        faintest = _FAINTEST * max(prepared.attrs.get("background_peak", 0) / section.scale, 1)
+        faintest = faintest_echo(prepared, section.scale)
         if slope := ground_slope(section):
             section.remove_flats(slope)
         original, rows = section.copy(), []

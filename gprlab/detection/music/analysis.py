@@ -34,7 +34,7 @@ class MusicAnalysis:
         self._ground, self._subarrays = pattern.ground, pattern.subarrays
         self.line, self.rays, self.crossings = line, pattern.rays, pattern.crossings
         self.velocity_m_per_ns = pattern.ground.velocity
-        self.permittivity = float(permittivity_from_velocity(self.velocity_m_per_ns))
+        self.permittivity = permittivity_from_velocity(self.velocity_m_per_ns)
         self.permittivity_source = source
         depth = pattern.clusters["depth_m"].to_numpy()
         velocity_share = self._velocity_share(pattern.clusters)

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from scipy import fft
 
 from gprlab.fitting.section import pulse_period
+from gprlab.processing.preparation import faintest_echo
 from gprlab.processing.spectrum import detrended, peak_offset
 from gprlab.processing.time_zero import time_zero_index
 from gprlab.radargram import Array, Radargram, interval_of, spacing_of
@@ -16,7 +17,6 @@ ROWS_A_PERIOD = 8
 
 _PADDING_PERIODS = 4
 _QUIET_ROWS = 0.2  # the quantile of the rows that is taken to hold only noise
-_FAINTEST = 2e-5  # of the direct wave: below any instrument's range, but above rounding errors
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,7 +91,7 @@ def compress(prepared: Radargram, pulse: Array | None = None) -> Compressed:
         start_m=float(prepared["x"][0]) if spacing_of(prepared) else 0.0,
         spacing_m=spacing_of(prepared) or 1.0,
         samples_a_row=size / rows,
-        faintest=_FAINTEST * max(prepared.attrs.get("background_peak", 0) / peak, 1),
+        faintest=faintest_echo(prepared, peak),
     )
 
 

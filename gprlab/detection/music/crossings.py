@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
-from scipy import ndimage, spatial, stats
+from scipy import ndimage, spatial
 
 from gprlab.detection.music.rays import Ground, along
 from gprlab.radargram import Array
@@ -74,6 +74,8 @@ def _on_one_circle(rays: pd.DataFrame, pairs: Array, wavelength: float) -> pd.Da
 
 def are_dense(places: Array, ground: Ground, false_alarm: float) -> Array:
     """Whether each place's window is fuller than a Poisson scatter leaves all but ``false_alarm`` of them."""
+    from scipy import stats  # slow to import, and no other detector needs it
+
     cells, counts = gridded(places, ground)
     in_window = ndimage.convolve(counts, _WINDOW, mode="constant")
     threshold = max(stats.poisson.isf(false_alarm, in_window.mean()) + 1, _FEWEST_IN_WINDOW)

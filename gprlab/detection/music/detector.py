@@ -101,9 +101,7 @@ class MusicDetector:
     def _check(self, prepared: Radargram) -> None:
         require_choice("method", self.method, ("gated", "paper"))
         require_choice("directions", self.directions, FINDERS)
-        require_number(
-            "false_alarm", np.nan if self.false_alarm is None else self.false_alarm, above=0, at_most=1
-        )
+        require_number("false_alarm", self.false_alarm, above=0, at_most=1, required=True)
         fewest, most = _SUBARRAY_TRACES[0], min(_SUBARRAY_TRACES[1], prepared.sizes["trace"])
         traces = self.subarray_traces
         if traces is not None and not (isinstance(traces, int | np.integer) and fewest <= traces <= most):
@@ -154,7 +152,7 @@ def _missing_scales(prepared: Radargram) -> list[str]:
 
 
 def _ground(prepared: Radargram, pulse: Array | None, permittivity: float | None) -> tuple[Ground, str]:
-    velocity = None if permittivity is None else float(velocity_from_permittivity(permittivity))
+    velocity = None if permittivity is None else velocity_from_permittivity(permittivity)
     line = compress(prepared, pulse)
     if _missing_scales(prepared):
         guess, velocity = Ground(with_stand_in_scales(line), Antennas(), FIRST_GUESS_M_PER_NS), None

@@ -12,7 +12,7 @@ from gprlab.errors import ParameterError, require_choice, require_number
 from gprlab.fitting import result
 from gprlab.fitting.geometry import Antennas, depth_below_apex, times_and_gradient
 from gprlab.fitting.picks import Picks, PicksLike, load_picks
-from gprlab.fitting.result import DEPTH, POSITION, RADIUS, VELOCITY, HyperbolaFit
+from gprlab.fitting.result import DEPTH, DETERMINED, POSITION, RADIUS, VELOCITY, HyperbolaFit
 from gprlab.radargram import LIGHT_SPEED_M_PER_NS, Array
 
 RAYS = ("refracted", "straight")
@@ -21,7 +21,6 @@ _NAMES = {DEPTH: "depth_m", VELOCITY: "velocity_m_per_ns", RADIUS: "radius_m"}
 _WATER_M_PER_NS = LIGHT_SPEED_M_PER_NS / 9
 _START_M_PER_NS = LIGHT_SPEED_M_PER_NS / math.sqrt(5)  # the paper's
 _SYMMETRY = 1.25  # how much further out than the shorter leg a pick may be, to count in the parabola
-_DETERMINED = 1 / 3  # the greatest standard deviation of a reported radius, as a share of it
 _TOUCHING = 1e-5  # m or m/ns from a bound
 _NUDGE = 1e-6  # m or m/ns, for the Hessian's differences
 
@@ -177,7 +176,7 @@ def _described(picks: Picks, pipe: Array, limits: Array, *, radius_is_given: boo
     free = _free(limits)
     touching = [index for index in free if np.abs(limits[index] - pipe[index]).min() < _TOUCHING]
     sds = result.deviations(picks, pipe, [POSITION, *free], picks.weights, 0.0)
-    measured = RADIUS in free and not touching and sds[RADIUS] < _DETERMINED * pipe[RADIUS]
+    measured = RADIUS in free and not touching and sds[RADIUS] < DETERMINED * pipe[RADIUS]
     if not measured:
         # A radius that the picks leave open is as doubtful as its bounds are wide, or as it is large.
         doubt_m = min(

@@ -13,12 +13,12 @@ from tqdm import tqdm
 from gprlab.detection.template import kernels
 from gprlab.detection.template.grid import Grid
 from gprlab.detection.template.stencils import Stencil
+from gprlab.processing.preparation import faintest_echo
 from gprlab.radargram import Array
 
 AMPLITUDES = ("local", "global", "binary")
 
 _BINARY_LEVEL = 0.2  # of the peak; the paper gives none
-_FAINTEST = 2e-5  # of the direct wave: below any instrument's range, but above rounding errors
 _NOISE_PERIODS = 8  # the height over which the quietest rows give the noise
 _QUIET_PERCENT = 20
 _TRACES_SAMPLED = 256
@@ -46,7 +46,7 @@ def distance_map(grid: Grid, stencils: Sequence[Stencil], amplitude: str) -> Dis
     shape, peak = grid.values.shape, float(np.abs(grid.values).max())
     distance, level = np.full(shape, np.inf, np.float32), np.zeros(shape, np.float32)
     found = DistanceMap(distance, np.zeros(shape, np.int32), level, stencils, amplitude)
-    faintest = _FAINTEST * max(grid.line.attrs.get("background_peak", 0) / grid.scale, 1)
+    faintest = faintest_echo(grid.line, grid.scale)
     if not stencils or not peak > faintest:
         return found._replace(distance=np.ones_like(distance))
     progress = tqdm(stencils, "Matching", leave=False, disable=None, delay=_PATIENCE_S)

@@ -121,7 +121,7 @@ class TemplateMatch:
                 f"{source_name(self.line)} has no fitted target, so there is no velocity at which to align "
                 "two antenna offsets. Pass permittivity to match(), or align=False."
             )
-        velocity = permittivity and float(velocity_from_permittivity(permittivity))
+        velocity = permittivity and velocity_from_permittivity(permittivity)
         own, theirs = self._found.distance, laid_on(self._grid, other._grid, other._found.distance, velocity)
         mean = np.where(np.isnan(theirs) | (not self._found.stencils), own, (own + theirs) / 2)
         found = self._found._replace(distance=mean)

@@ -8,7 +8,7 @@ from scipy import ndimage, special
 
 from gprlab.detection.template.distance import DistanceMap
 from gprlab.detection.template.grid import Grid
-from gprlab.detection.template.stencils import leg_fall
+from gprlab.fitting.section import leg_fall
 from gprlab.radargram import Array
 
 _BASIN_PERIODS = 0.6  # a minimum is the least within this much time

@@ -7,7 +7,7 @@ import numpy as np
 
 from gprlab.detection.template.grid import Grid
 from gprlab.detection.template.minima import Minimum
-from gprlab.detection.template.stencils import leg_fall
+from gprlab.fitting.section import leg_fall
 from gprlab.processing.spectrum import peak_offset
 from gprlab.radargram import Array
 

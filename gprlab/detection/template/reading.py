@@ -60,7 +60,7 @@ class Reading:
         bounds = checked_bounds(self.bounds)
         if self.permittivity is None:
             return bounds
-        velocity = float(velocity_from_permittivity(self.permittivity))
+        velocity = velocity_from_permittivity(self.permittivity)
         return dataclasses.replace(bounds, velocity_m_per_ns=(velocity, velocity))
 
 

@@ -10,7 +10,7 @@ from scipy import fft, ndimage
 
 from gprlab.detection.template.grid import Grid, resampled
 from gprlab.errors import DataError
-from gprlab.fitting.section import pulse_period
+from gprlab.fitting.section import leg_fall, pulse_period
 from gprlab.processing.samples import gapless_values
 from gprlab.radargram import Array, Radargram, checked, interval_of, source_name, spacing_of
 
@@ -134,11 +134,6 @@ class Pattern:
             row = self.middle + down + self.moveout * ((column / middle - 1) ** 2 - across**2)
             values += weight * ndimage.map_coordinates(self.signal, [column, row], mode="grid-constant")
         return values
-
-
-def leg_fall(moveout: float | Array, delay: float | Array) -> Array:
-    """Slope times half-width, for a hyperbola whose apex is ``delay`` late and falls by ``moveout``."""
-    return np.sqrt(moveout * (moveout + 2 * delay))
 
 
 def _moveout(signal: Array) -> float:

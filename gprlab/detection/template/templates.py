@@ -51,7 +51,7 @@ def simulate_template(
     >>> round(float(template.x[-1]), 1), round(float(template.time[-1]))
     (0.5, 6)
     """
-    require_number("permittivity", math.nan if permittivity is None else permittivity, at_least=1)
+    require_number("permittivity", permittivity, at_least=1, required=True)
     require_number("width_m", width_m, above=0)
     if not isinstance(pipe, Mapping | None):
         raise ParameterError(f"pipe must be a mapping, such as {{'material': 'pvc_air'}}, not {pipe!r}.")
@@ -93,7 +93,7 @@ def cut_template(
     and 3.4 periods high; ``traces`` and ``samples`` set its size, rounded to odd numbers.
     """
     for name, value in (("trace", trace), ("sample", sample)):
-        require_number(name, math.nan if value is None else value)
+        require_number(name, value, required=True)
     line = prepare(radargram)
     axes, period = Axes(line), pulse_period(line)
     rows, columns = line.shape
@@ -117,7 +117,7 @@ def cut_template(
 
 
 def _wavelength_m(frequency_mhz: float, permittivity: float) -> float:
-    return 1000 * float(velocity_from_permittivity(permittivity)) / frequency_mhz
+    return 1000 * velocity_from_permittivity(permittivity) / frequency_mhz
 
 
 def _scene(
@@ -128,7 +128,7 @@ def _scene(
     usual = {"depth_m": _DEPTH_WAVELENGTHS * wavelength_m, "radius_m": _RADIUS_WAVELENGTHS * wavelength_m}
     pipe = {**usual, **given}
     for name in usual:
-        require_number(f"The pipe's {name}", math.nan if pipe[name] is None else pipe[name], above=0)
+        require_number(f"The pipe's {name}", pipe[name], above=0, required=True)
     ray_m = math.hypot(pipe["depth_m"] + pipe["radius_m"], (survey.get("antenna_offset_m") or 0) / 2)
     width_m = width_m or 2 * math.sqrt((ray_m + _MOVEOUT_PERIODS * wavelength_m / 2) ** 2 - ray_m**2)
     periods = 2 * (ray_m + (survey.get("antenna_height_m") or 0)) / wavelength_m + _RECORD_PERIODS

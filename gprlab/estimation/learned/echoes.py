@@ -50,7 +50,7 @@ class EchoSet:
 
     def split(self, share: float = 0.8, *, seed: int = 0) -> tuple[Self, Self]:
         """A random ``share`` of the scenes, and the rest."""
-        require_number("share", share, above=0, at_most=1)
+        require_number("share", share, above=0, at_most=1, required=True)
         first = in_share(self.table["scene"].to_numpy(), share, seed)
         return self[first], self[~first]
 

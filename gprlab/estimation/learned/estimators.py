@@ -17,13 +17,13 @@ from gprlab.estimation.learned.model import FEWEST_SCENES, Model
 from gprlab.estimation.learned.observing import missing_scales, observe
 from gprlab.estimation.learned.surveys import Geometry
 from gprlab.estimation.waveform.verdict import FROM_RAYS
+from gprlab.fitting.result import DETERMINED
 from gprlab.processing.depth import velocity_from_permittivity
 from gprlab.processing.preparation import prepare
 from gprlab.radargram import Radargram, source_name
 from gprlab.simulation.cores import require_count
 from gprlab.simulation.noise import checked_seed
 
-_DETERMINED = 1 / 3  # the greatest standard deviation of a reported radius, as a share of it
 _MEASURED = ("depth_m", "depth_sd_m", "velocity_m_per_ns", "velocity_sd_m_per_ns", "material")
 
 
@@ -196,7 +196,7 @@ def _change(name: str, answer: dict[Any, Any], given_radius_m: float | None) -> 
     if answer["outside"]:
         return _declined(f"outside the training range of {name} ({answer['outside']})")
     radius, doubt = answer["radius_m"], answer["radius_sd_m"]
-    is_measured = given_radius_m is None and doubt < _DETERMINED * radius
+    is_measured = given_radius_m is None and doubt < DETERMINED * radius
     lacks = {"radius": given_radius_m is None and not is_measured, "material": answer["material"] is None}
     return {column: answer[column] for column in _MEASURED} | {
         "radius_m": radius if is_measured else np.nan,

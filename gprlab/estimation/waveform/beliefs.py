@@ -98,7 +98,7 @@ class Beliefs:
             sds = [math.hypot(*parts) for parts in zip(trust.wavelet, self.source.sd, strict=True)]
         else:
             sds, means = list(trust.wavelet), self.sketch[WAVELET].copy()
-            means[[P.GAIN - P.GAIN, P.PHASE - P.GAIN]] = start[[P.GAIN, P.PHASE]]
+            means[[0, P.PHASE - P.GAIN]] = start[[P.GAIN, P.PHASE]]
             means[[P.DELAY - P.GAIN, P.CHIRP - P.GAIN]] = 0
         mesh = 1000 * (math.tau * self.cell_m / self.wavelength_m) ** 2 / 24
         path = [trust.spreading, *[0.0] * (len(trust.path) - 2), mesh]

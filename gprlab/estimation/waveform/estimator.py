@@ -80,9 +80,7 @@ class WaveformEstimator:
         self.diameters_m = () if diameters_m is None else _several("diameters_m", diameters_m)
         for diameter in self.diameters_m:
             limits = {"at_least": 2 * _SMALLEST_RADIUS_M, "at_most": _LARGEST_DIAMETER_M}
-            require_number(
-                "Each of diameters_m, in metres,", math.nan if diameter is None else diameter, **limits
-            )
+            require_number("Each of diameters_m, in metres,", diameter, **limits, required=True)
         self.materials = _several("materials", materials)
         for material in self.materials:
             require_choice("A material", material, MATERIALS)

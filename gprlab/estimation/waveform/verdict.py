@@ -12,9 +12,9 @@ from scipy import special
 from gprlab.estimation.waveform import result
 from gprlab.estimation.waveform.parameters import OTHER, REAL_ANTENNA, P
 from gprlab.estimation.waveform.search import SURE, Echo, refined
+from gprlab.fitting.result import DETERMINED
 
 FROM_RAYS = "depth from rays"
-_DETERMINED = 1 / 3  # the greatest standard deviation of a reported radius, as a share of it
 _POSSIBLE = 0.05  # the least probability of a material or a diameter that a note names
 _NEAR_STANDARD = 3.0  # standard deviations
 _OUT_OF_TRUE = 0.01  # of its radius, by which a buried pipe may differ from its standard size
@@ -69,7 +69,7 @@ def _radius(echo: Echo, *, can_size: bool) -> tuple[dict[str, float], str]:
         return {"assumed_radius_m": echo.beliefs.radius_m}, ""
     mean, sd = echo.belief(partial(result.radius, echo))
     least, most = echo.beliefs.radii_m
-    if can_size and sd < _DETERMINED * mean and least < echo.best.belief(P.RADIUS)[0] < most:
+    if can_size and sd < DETERMINED * mean and least < echo.best.belief(P.RADIUS)[0] < most:
         return {"radius_m": mean, "radius_sd_m": sd}, ""
     return {"assumed_radius_m": mean}, "radius not determined"
 
