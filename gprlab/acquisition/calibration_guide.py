@@ -57,8 +57,8 @@ class CalibrationGuide:
     ) -> None:
         if not isinstance(radar, Radar) or not isinstance(base, Calibration | None):
             raise ParameterError("Calibrating takes a Radar, and as its base a Calibration.load(path).")
-        require_number("plate_distance_m", plate_distance_m or 0, above=0)
-        require_count("averages", averages or 0)
+        require_number("plate_distance_m", plate_distance_m, above=0, required=True)
+        require_count("averages", averages, required=True)
         if base:
             base.check(radar)
         self._radar, self._settings, self._megahertz = radar, radar.settings, radar.frequencies_mhz

@@ -49,7 +49,7 @@ class Device(ABC):
     def __init__(self, address: str, timeout_s: float) -> None:
         if not isinstance(address, str) or not address.strip():
             raise ParameterError(f"Give the address of the {self.name} as text, not {address!r}.")
-        require_number("timeout_s", timeout_s or 0, above=0)
+        require_number("timeout_s", timeout_s, above=0, required=True)
         self.address = address.strip()
         self.timeout_s = timeout_s
         self._cancelled = threading.Event()

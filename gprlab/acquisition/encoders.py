@@ -100,7 +100,7 @@ class SerialEncoder(Encoder, LinkedDevice):
         timeout_s: float = DEFAULT_TIMEOUT_S,
     ) -> None:
         super().__init__(address, metres_per_count, timeout_s)
-        require_count("baud", baud or 0)
+        require_count("baud", baud, required=True)
         self._baud = baud
         self._clock = Clock()
         self._last: _Line | None = None

@@ -73,9 +73,9 @@ class Acquisition:
     ) -> None:
         _require_kinds(radar, trigger, gnss, notes)
         require_count("max_scans", max_scans)
-        require_count("buffer_scans", buffer_scans or 0)
+        require_count("buffer_scans", buffer_scans, required=True)
         require_number("length_m", length_m, above=0)
-        require_number("retry_s", math.nan if retry_s is None else retry_s, at_least=0)
+        require_number("retry_s", retry_s, at_least=0, required=True)
         if length_m and not (trigger.sensor or trigger.step_m):
             raise ParameterError("length_m needs a trigger that measures distance. Give max_scans instead.")
         self.radar, self.trigger, self.gnss = radar, trigger, gnss

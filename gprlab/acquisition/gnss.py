@@ -24,7 +24,7 @@ class Gnss(Sensor, LinkedDevice):
 
     def __init__(self, address: str, *, baud: int = 9600, timeout_s: float = DEFAULT_TIMEOUT_S) -> None:
         super().__init__(address, timeout_s)
-        require_count("baud", baud or 0)
+        require_count("baud", baud, required=True)
         self._baud = baud
         self._clock = Clock()
         self._has_gga = False

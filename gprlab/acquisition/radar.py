@@ -111,7 +111,7 @@ class Radar:
 
     def top_speed_m_per_s(self, step_m: float) -> float:
         """The fastest that the cart may go, for a scan every ``step_m``."""
-        require_number("step_m", step_m or 0, above=0)
+        require_number("step_m", step_m, above=0, required=True)
         return step_m * self.scans_per_s
 
     def connect(self) -> Self:
@@ -145,7 +145,7 @@ class Radar:
     def measure(self, channel: int = 0, *, averages: int = 1) -> Array:
         """The mean of some raw sweeps of one antenna, as parameters x points."""
         require_antenna(channel, self.channels)
-        require_count("averages", averages or 0)
+        require_count("averages", averages, required=True)
         sweeps = [retried(lambda: list(self.scan([channel])))[0][1].values for _ in range(averages)]
         return np.mean(sweeps, axis=0)
 
@@ -225,14 +225,14 @@ def _antennas(
             f"offsets_m needs a value for each antenna ({len(paths)} here): metres to the left of the track."
         )
     for offset in offsets_m:
-        require_number("offsets_m", np.nan if offset is None else offset)
+        require_number("offsets_m", offset, required=True)
     return tuple(Antenna(*path, float(offset)) for path, offset in zip(paths, offsets_m, strict=True))
 
 
 def _ports(given: Sequence[int] | None, antennas: int) -> list[int]:
     ports = list(range(1, antennas + 1) if given is None else given)
     for port in ports:
-        require_count("ports", port or 0)
+        require_count("ports", port, required=True)
     if len(set(ports)) < len(ports):
         raise ParameterError(f"ports cannot be {ports}: each antenna needs a port of its own.")
     return [int(port) for port in ports]

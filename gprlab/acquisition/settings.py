@@ -88,5 +88,5 @@ class SweepSettings(Record):
 
 
 def _depth_m(time_ns: float, velocity_m_per_ns: float) -> float:
-    require_number("velocity_m_per_ns", velocity_m_per_ns, above=0)
+    require_number("velocity_m_per_ns", velocity_m_per_ns, above=0, required=True)
     return time_ns * velocity_m_per_ns / 2

@@ -65,7 +65,7 @@ class ByDistance(Trigger):
     def __init__(self, sensor: Sensor, step_m: float) -> None:
         super().__init__()
         self.sensor, self.step_m = _checked(sensor), step_m
-        require_number("step_m", step_m or 0, above=0)
+        require_number("step_m", step_m, above=0, required=True)
 
     def __repr__(self) -> str:
         return f"every {self.step_m:g} m, by the {self.sensor}"

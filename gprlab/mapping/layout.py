@@ -108,4 +108,4 @@ def _require_row(name: str, row: Any, sizes: tuple[int, ...], wanted: str) -> No
     if isinstance(row, str) or not isinstance(row, Sequence | np.ndarray) or len(row) not in sizes:
         raise ParameterError(f"{name} must hold {wanted}, not {row!r}.")
     for value in row:
-        require_number(name, np.nan if value is None else value)
+        require_number(name, value, required=True)

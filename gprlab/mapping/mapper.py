@@ -5,8 +5,6 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from gprlab.batch import Survey
 from gprlab.batch.inputs import Paths, as_paths
 from gprlab.batch.problems import merged
@@ -114,7 +112,7 @@ class Job:
                 name,
                 [each.name for kind in (Layout, Settings) for each in dataclasses.fields(kind)],
             )
-        require_number("margin_m", np.nan if margin_m is None else margin_m, at_least=0)
+        require_number("margin_m", margin_m, at_least=0, required=True)
         self.layout, settings = split_options(options)
         if self.layout.is_asked_for:
             settings.setdefault("detector", MAP_DETECTOR)

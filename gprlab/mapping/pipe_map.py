@@ -101,7 +101,7 @@ class PipeMap:
 
     def with_margin(self, margin_m: float) -> "PipeMap":
         """The same map with another margin on its no-dig zones."""
-        require_number("margin_m", np.nan if margin_m is None else margin_m, at_least=0)
+        require_number("margin_m", margin_m, at_least=0, required=True)
         pipes, vertices = (
             table.assign(no_dig_radius_m=outer_radius_m(table) + table["uncertainty_m"] + margin_m)
             for table in (self.pipes, self.vertices)
@@ -118,7 +118,7 @@ class PipeMap:
 
     def section(self, line: int) -> Radargram:
         """One of ``lines`` against depth, with ``x_m``, ``y_m`` and ``ground_m`` for each trace."""
-        require_count("line", line)
+        require_count("line", line, required=True)
         require_number("line", line, at_most=len(self._placed))
         return placed_section(self._placed[line - 1], self.survey.settings, self.velocity_m_per_ns)
 

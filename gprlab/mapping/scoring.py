@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from gprlab.errors import DataError, require_number
+from gprlab.errors import DataError, ParameterError, require_number
 from gprlab.mapping.pipe_map import PipeMap, outer_radius_m
 from gprlab.radargram import Array
 
@@ -59,7 +59,11 @@ def score_map(pipe_map: PipeMap, truth: pd.DataFrame, *, tolerance_m: float = 0.
     pipe is false unless most of it is within 2.5 tolerances of a true one, along a stretch that is not
     covered by a longer mapped pipe.
     """
-    require_number("tolerance_m", tolerance_m, above=0)
+    require_number("tolerance_m", tolerance_m, above=0, required=True)
+    if not isinstance(pipe_map, PipeMap) or not isinstance(truth, pd.DataFrame):
+        raise ParameterError(
+            "score_map() takes the result of map_pipes(), and a table such as street.truth()."
+        )
     if missing := [name for name in _TRUTH_COLUMNS if name not in truth]:
         raise DataError(f"The truth has no column {missing[0]!r}. It needs {', '.join(_TRUTH_COLUMNS)}.")
     real = [_sampled(rows, rows["radius_m"]) for _, rows in truth.groupby("pipe")]

@@ -54,9 +54,9 @@ class StreetPipe:
 
     def __post_init__(self) -> None:
         for name in ("x_m", "y_m", "angle_deg", "slope", "bend_per_m"):
-            require_number(name, getattr(self, name))
+            require_number(name, getattr(self, name), required=True)
         for name in ("depth_m", "radius_m"):
-            require_number(name, getattr(self, name), above=0)
+            require_number(name, getattr(self, name), above=0, required=True)
         require_choice("material", self.material, MATERIALS)
 
     def top(self, reach_m: float) -> Array:
@@ -100,14 +100,14 @@ class Street:
     def __post_init__(self) -> None:
         if not (isinstance(self.pipes, Sequence) and all(isinstance(p, StreetPipe) for p in self.pipes)):
             raise ParameterError("pipes must be a list of StreetPipe.")
-        require_count("lines", self.lines)
+        require_count("lines", self.lines, required=True)
         checked_seed(self.seed)
-        require_number("echo_snr_db", self.echo_snr_db)
-        require_number("permittivity", self.permittivity, at_least=1)
+        require_number("echo_snr_db", self.echo_snr_db, required=True)
+        require_number("permittivity", self.permittivity, at_least=1, required=True)
         for name in ("line_spacing_m", "line_length_m", "trace_spacing_m", "frequency_mhz"):
-            require_number(name, getattr(self, name), above=0)
+            require_number(name, getattr(self, name), above=0, required=True)
         for name in ("surfacing_m", "stones_per_m2", "position_sd_m"):
-            require_number(name, getattr(self, name), at_least=0)
+            require_number(name, getattr(self, name), at_least=0, required=True)
 
     @property
     def width_m(self) -> float:
@@ -133,9 +133,10 @@ class Street:
 
     def line(self, start_m: ArrayLike, end_m: ArrayLike, *, number: int = 1) -> Radargram:
         """One straight line between any two points. ``number`` names it, and draws its noise."""
+        require_count("number", number, at_least=0, required=True)
         random = np.random.default_rng([self.seed, number])
-        start, end = (complex(*np.asarray(point, float)) for point in (start_m, end_m))
-        if not abs(end - start) > 0:
+        start, end = _point(start_m), _point(end_m)
+        if not 0 < abs(end - start) < math.inf:
             raise ParameterError("start_m and end_m must be two different points, each as (x, y).")
         scene = self._bare_scene(abs(end - start))
         heading = (end - start) / abs(end - start)
@@ -200,6 +201,15 @@ class Street:
                 medium = {"permittivity": self.permittivity + contrast, "conductivity": self.conductivity}
                 stones.append({"x_m": place.real, "depth_m": slant, "radius_m": radius} | medium)
         return stones
+
+
+def _point(given: ArrayLike) -> complex:
+    """(x, y) as x + iy, and anything else as NaN."""
+    try:
+        x, y = np.asarray(given, float)
+        return complex(x, y)
+    except (TypeError, ValueError):
+        return complex(math.nan)
 
 
 def oblique_echo(scene: Scene, pipe: StreetPipe, x_m: float, centre_m: float, squareness: float) -> Array:

@@ -14,9 +14,9 @@ Result = TypeVar("Result")
 MOST_WORKERS = 1024
 
 
-def require_count(name: str, count: object, *, at_least: int = 1) -> None:
-    """Refuse anything but a whole number from ``at_least``. ``None`` (not given) passes."""
-    if count is None:
+def require_count(name: str, count: object, *, at_least: int = 1, required: bool = False) -> None:
+    """Refuse anything but a whole number from ``at_least``. ``None`` passes unless ``required``."""
+    if count is None and not required:
         return
     if isinstance(count, bool) or not isinstance(count, numbers.Integral) or int(count) < at_least:
         raise ParameterError(f"{name} must be a whole number from {at_least}, not {count!r}.")

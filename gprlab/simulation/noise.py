@@ -210,7 +210,7 @@ class Recorder:
 def checked_seed(seed: Seed) -> tuple[int, ...]:
     """A seed as a tuple of whole numbers."""
     parts = tuple(seed) if isinstance(seed, tuple | list) else (seed,)
-    if not all(isinstance(part, int | np.integer) and part >= 0 for part in parts):
+    if not parts or not all(isinstance(part, int | np.integer) and part >= 0 for part in parts):
         raise ParameterError(f"seed must be a whole number, 0 or more, not {seed!r}.")
     return tuple(int(part) for part in parts)
 

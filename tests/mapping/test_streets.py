@@ -11,6 +11,7 @@ import pytest
 import gprlab
 from gprlab import GprlabError
 from gprlab.benchmarks import map_oblique
+from gprlab.errors import ParameterError
 from gprlab.mapping import Street, StreetPipe, map_pipes, random_street, score_map
 from tests.mapping.sites import OBLIQUE, local_map
 
@@ -92,3 +93,22 @@ def test_the_nine_bars_of_a_real_wall_each_cross_every_line(field_data):
     labelled = gprlab.read(field_data / name)["x"].values[traces]
     assert np.diff(places.mean()) == pytest.approx(np.diff(labelled), abs=0.02)
     assert places.diff().abs().max() < 0.03
+
+
+@pytest.mark.parametrize(
+    ("call", "words"),
+    [
+        (lambda street: street.line(0, 1), r"each as \(x, y\)"),
+        (lambda street: street.line((0, 0, 0), (1, 1, 1)), r"each as \(x, y\)"),
+        (lambda street: street.line((0, 0), (1, 0), number=-1), "number must be a whole number from 0"),
+        (
+            lambda street: dataclasses.replace(street, lines=None),
+            "lines must be a whole number from 1, not None",
+        ),
+        (lambda street: StreetPipe(x_m=None, depth_m=1), "x_m must be a finite number, not None"),
+        (lambda street: score_map(local_map(), street), r"a table such as street\.truth\(\)"),
+    ],
+)
+def test_a_mistaken_argument_is_named(call, words):
+    with pytest.raises(ParameterError, match=words):
+        call(Street(pipes=[StreetPipe(x_m=1, depth_m=0.5)]))

@@ -44,7 +44,7 @@ class Cart:
 
     def move_to(self, position_m: float) -> None:
         """Put the cart down somewhere, at once."""
-        require_number("position_m", position_m, at_least=0, at_most=self.length_m)
+        require_number("position_m", position_m, at_least=0, at_most=self.length_m, required=True)
         with self._lock:
             self._goal_m = float(position_m)
             self._head_for(self._goal_m, math.inf)
@@ -56,7 +56,7 @@ class Cart:
         would, so that a busy computer leaves no holes in the line. If no sweep comes, it creeps on by as
         much again, since the next one may be due only just ahead.
         """
-        require_number("speed_m_per_s", speed_m_per_s)
+        require_number("speed_m_per_s", speed_m_per_s, required=True)
         require_number("to_m", to_m, at_least=0, at_most=self.length_m)
         require_number("lead_m", lead_m, above=0)
         if not speed_m_per_s:

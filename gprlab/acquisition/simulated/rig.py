@@ -94,8 +94,8 @@ class SimulatedRig:
         seed: int = 0,
     ) -> None:
         require_choice("instrument", instrument, MODELS)
-        require_number("noise", noise, at_least=0, at_most=1)
-        require_number("skew_deg", skew_deg, at_least=-MOST_SKEW_DEG, at_most=MOST_SKEW_DEG)
+        require_number("noise", noise, at_least=0, at_most=1, required=True)
+        require_number("skew_deg", skew_deg, at_least=-MOST_SKEW_DEG, at_most=MOST_SKEW_DEG, required=True)
         checked_seed(seed)
         self.instrument, self.scene = instrument, load_scene(STREET if scene is None else scene)
         self.antennas_m = _checked_antennas(antennas_m, switch)
@@ -242,7 +242,7 @@ def _checked_antennas(antennas_m: Sequence[float], switch: str | None) -> tuple[
     if np.ndim(antennas_m) != 1 or not len(antennas_m):
         raise ParameterError(f"antennas_m must list places in m, as in [0.3, 0, -0.3], not {antennas_m!r}.")
     for place_m in antennas_m:
-        require_number("Each of antennas_m", math.nan if place_m is None else place_m)
+        require_number("Each of antennas_m", place_m, required=True)
     if switch is not None:
         require_choice("switch", switch, SWITCHES)
         if len(antennas_m) > (most := SWITCHES[switch].most_ports):

@@ -2,7 +2,6 @@
 
 import functools
 import itertools
-import math
 import os
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -133,7 +132,7 @@ class Dataset:
         """
         shares, seeds = shares or (0.8, 0.2), checked_seed(seed)
         for share in shares:
-            require_number("Each share", share if share is not None else math.nan, above=0)
+            require_number("Each share", share, above=0, required=True)
         draw = Draw(("split", *seeds), 0, {})
         scenes = sorted(np.unique(self._scenes), key=lambda scene: draw.fraction(str(scene)))
         parts = np.split(scenes, np.rint(np.cumsum(shares)[:-1] / sum(shares) * len(scenes)).astype(int))

@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from gprlab.errors import FileError, ParameterError, warn
-from gprlab.io.text import read_text
-from gprlab.simulation.specification import THOUSANDS_OR_DECIMAL, TYPOGRAPHY
+from gprlab.io.numerals import two_readings
+from gprlab.io.text import plain, read_text
 
 MAX_INCLUDES = 1000
 MAX_DEPTH = 20
@@ -87,7 +87,7 @@ def _parse(text: str, source: str) -> Iterator[Command]:
     lines = enumerate(text.splitlines(), 1)
     indented = []
     for number, raw in lines:
-        line, where = raw.translate(TYPOGRAPHY), f"{source}, line {number}"
+        line, where = plain(raw), f"{source}, line {number}"
         if found := _COMMAND.match(line):
             name = found[1].lower()
             values = _code(lines, where) if name == PYTHON else _values(name, found[2], where)
@@ -117,6 +117,6 @@ def _values(name: str, text: str, where: str) -> tuple[str, ...]:
         return tuple(text.split())
     values = _TRAILING_COMMENT.sub("", text).split()
     for value in values:
-        if THOUSANDS_OR_DECIMAL.match(value):
+        if "," in value and two_readings(value):
             raise ParameterError(f"{where}: the comma in {value} is ambiguous. Use a decimal point, or none.")
     return tuple(value.replace(",", ".") if _DECIMAL_COMMA.fullmatch(value) else value for value in values)

@@ -41,8 +41,8 @@ def varied_lines(sites: int, *, copies: int = 4, seed: int = 0) -> Iterator[tupl
     >>> [labels.file for line, labels in varied_lines(2, copies=2)]
     ['site 0', 'site 0', 'site 1', 'site 1']
     """
-    require_count("sites", sites)
-    require_count("copies", copies)
+    require_count("sites", sites, required=True)
+    require_count("copies", copies, required=True)
     seed = checked_seed(seed)[0]
     return (
         (line, labels) for number in range(sites) for line, labels, _ in lines_of_site(number, seed, copies)
