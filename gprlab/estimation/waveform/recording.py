@@ -11,6 +11,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from gprlab.errors import DataError
 from gprlab.fitting.picking import HOUSING_WAVELENGTHS
 from gprlab.fitting.section import pulse_period
+from gprlab.processing.amplitude import LARGEST_GAIN_DB
 from gprlab.processing.filters import DEWOW_PERIODS, MHZ_PER_GHZ, PASS_BAND, bandpass, dewow
 from gprlab.processing.preparation import prepare
 from gprlab.processing.spectrum import dominant_period
@@ -104,9 +105,10 @@ class Recording:
                 traces = (dewow if name == "dewow" else bandpass)(line, **settings).values
         return _thinned(traces, interval, self.period_ns)
 
-    def _gain(self, power: float, db_per_ns: float) -> Array:
+    def _gain(self, power: float, db_per_ns: float, max_db: float) -> Array:
         elapsed = np.maximum(self.fine_ns, 0)
-        return np.maximum(elapsed / self.period_ns, 1) ** power * 10 ** (elapsed * db_per_ns / 20)
+        decibels = 20 * power * np.log10(np.maximum(elapsed / self.period_ns, 1)) + elapsed * db_per_ns
+        return 10 ** (np.minimum(decibels, max_db) / 20)
 
 
 def _cell_m(radargram: Radargram) -> float:
@@ -133,8 +135,13 @@ def _explicit(step: Step, period_ns: float) -> Step | None:
         return None
     if given.get("method") == "automatic":
         raise UnsuitableError("automatic gain has changed the echoes' shapes")
+    if given.get("method") == "exponential" and given.get("db_per_ns") is None:
+        raise UnsuitableError("the history does not give the exponential gain's rate")
+    limit = {"max_db": given.get("max_db", LARGEST_GAIN_DB)}
     power = given.get("power", 1) if given.get("method") == "power" else 0
-    return Step(name, {"power": 1 if power is None else power, "db_per_ns": given.get("db_per_ns") or 0})
+    return Step(
+        name, {"power": 1 if power is None else power, "db_per_ns": given.get("db_per_ns") or 0} | limit
+    )
 
 
 def _stride(interval_ns: float, period_ns: float) -> int:

@@ -8,6 +8,7 @@ import gprlab
 from gprlab import processing
 from gprlab.estimation import WaveformEstimator
 from gprlab.estimation.waveform import running
+from gprlab.estimation.waveform.recording import Recording
 from gprlab.simulation import add_noise
 from gprlab.simulation.waves import simulate_parts
 from tests.estimation.waveform.lines import (
@@ -123,11 +124,27 @@ def test_an_echo_that_no_pipe_would_give_keeps_the_depth_of_the_rays():
     assert_falls_back(line, "of the echo unexplained")
 
 
-def test_automatic_gain_cannot_be_modelled():
-    line = processing.gain(processing.correct_time_zero(line_over("metal")), method="automatic")
+def test_the_model_gets_the_lines_own_gain_up_to_its_limit():
+    line = processing.dewow(processing.correct_time_zero(line_over("metal")))
+    gained = processing.gain(line, method="exponential", db_per_ns=3, max_db=15)
+    plain, with_gain = (Recording.of(each, 0.11) for each in (line, gained))
+    wave = np.sin(plain.omega * plain.fine_ns)[:, None]
+    late = [np.abs(each.processed(wave)[each.time_ns > 8]).max() for each in (plain, with_gain)]
+    assert 20 * np.log10(late[1] / late[0]) == pytest.approx(15, abs=1)
+
+
+@pytest.mark.parametrize(
+    ("method", "reason"),
+    [
+        ("automatic", "automatic gain has changed the echoes' shapes"),
+        ("exponential", "the history does not give the exponential gain's rate"),
+    ],
+)
+def test_a_gain_that_came_from_the_data_cannot_be_modelled(method, reason):
+    line = processing.gain(processing.correct_time_zero(line_over("metal")), method=method)
     rays = gprlab.locate(line_over("metal"), "focus", "rays")
     target = WaveformEstimator().estimate(line, rays).loc[0]
-    assert target["note"] == "automatic gain has changed the echoes' shapes: depth from rays"
+    assert target["note"] == f"{reason}: depth from rays"
     assert target["depth_m"] == rays.loc[0, "depth_m"]
 
 
