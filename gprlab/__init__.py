@@ -3,14 +3,14 @@
 Names are imported on first use, so that the command line answers at once.
 """
 
-import importlib
-import importlib.util
+import pkgutil
 from importlib.metadata import version
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
-from gprlab.errors import GprlabError, GprlabWarning
+import lazy_loader
 
 if TYPE_CHECKING:
+    from gprlab.errors import GprlabError, GprlabWarning
     from gprlab.examples import example_path
     from gprlab.io import read, write
     from gprlab.pipeline import locate
@@ -32,39 +32,15 @@ __all__ = [
     "write",
 ]
 
-_HOMES = {
-    "Scene": "simulation",
-    "example_path": "examples",
-    "history": "radargram",
-    "locate": "pipeline",
-    "make_radargram": "radargram",
-    "read": "io",
-    "simulate": "simulation",
-    "write": "io",
-}
-
-
-def __getattr__(name: str) -> Any:
-    if name in _HOMES:
-        return getattr(importlib.import_module(f"gprlab.{_HOMES[name]}"), name)
-    if name.isidentifier() and not name.startswith("_") and importlib.util.find_spec(f"gprlab.{name}"):
-        return importlib.import_module(f"gprlab.{name}")
-    raise AttributeError(f"module 'gprlab' has no attribute {name!r}")
-
-
-def __dir__() -> list[str]:
-    return [
-        *__all__,
-        "__version__",
-        "annotation",
-        "detection",
-        "estimation",
-        "fitting",
-        "labelling",
-        "mapping",
-        "processing",
-        "scoring",
-        "simulation",
-        "sweeps",
-        "views",
-    ]
+__getattr__, __dir__, _ = lazy_loader.attach(
+    __name__,
+    [module.name for module in pkgutil.iter_modules(__path__) if not module.name.startswith("_")],
+    {
+        "errors": ["GprlabError", "GprlabWarning"],
+        "examples": ["example_path"],
+        "io": ["read", "write"],
+        "pipeline": ["locate"],
+        "radargram": ["history", "make_radargram"],
+        "simulation": ["Scene", "simulate"],
+    },
+)

@@ -9,14 +9,17 @@ from typing import TypeAlias
 
 from gprlab import io
 from gprlab.batch.targets_file import is_targets_file
-from gprlab.errors import FileError, GprlabError, ParameterError
+from gprlab.errors import FileError, GprlabError, ParameterError, require_number
 from gprlab.io import gpz
 from gprlab.io.faults import blamed_on
 from gprlab.io.formats import identify
 from gprlab.io.paths import as_path
+from gprlab.io.reading import require_scales
 from gprlab.messages import explain, printable
 
 Paths: TypeAlias = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]
+
+SCALES = ("trace_spacing_m", "sample_interval_ns", "antenna_offset_m", "antenna_height_m", "frequency_mhz")
 
 
 def as_paths(paths: Paths) -> list[Path]:
@@ -25,6 +28,14 @@ def as_paths(paths: Paths) -> list[Path]:
     if not (named := [as_path(path) for path in given]):
         raise ParameterError("No file was named. Check the folder, and the letter case of the pattern.")
     return named
+
+
+def require_reading(channel: int | None = None, **scales: float | None) -> None:
+    """Refuse a wrong option of ``gprlab.read`` once, before it could fail on every file."""
+    require_scales(**dict.fromkeys(SCALES) | scales)
+    require_number("channel", channel, at_least=0)
+    if channel is not None and channel % 1:
+        raise ParameterError(f"channel must be a whole number, not {channel!r}.")
 
 
 def gather_lines(paths: Paths) -> dict[Path, str | None]:

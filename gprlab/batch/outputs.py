@@ -26,7 +26,8 @@ def checked_output(output: str | os.PathLike[str], inputs: Paths, *, suffixes: I
     if allowed and path.suffix.lower() not in allowed:
         endings = " or ".join(allowed)
         raise ParameterError(f"{path} cannot be the output. Give a name that ends in {endings}.")
-    folder = next(parent for parent in path.absolute().parents if parent.exists())
+    parents = path.absolute().parents
+    folder = next((parent for parent in parents if parent.exists()), parents[-1])  # a drive may be missing
     if not folder.is_dir() or not os.access(folder, os.W_OK):
         raise FileError(f"{path} cannot be written, since {folder} is not a folder that you can write to.")
     require_replaceable(path)
@@ -52,11 +53,28 @@ def checked_copy_output(output: str | os.PathLike[str], source: Path) -> Path:
     return path
 
 
-def _line_in(path: Path) -> Radargram | None:
+def checked_simulation_output(output: str | os.PathLike[str], source: Path) -> Path:
+    """As :func:`checked_output` for a simulated line, which may replace an earlier one and its labels."""
+    from gprlab.annotation.files import labels_path, read_labels  # slow to import
+
+    path = checked_output(output, source, suffixes=WRITERS)
+    if path.is_file() and path.stat().st_size and "engine" not in getattr(_opened(path), "attrs", ()):
+        raise ParameterError(f"{path} is not a simulation, and would be lost. Give the output another name.")
+    if (beside := labels_path(path)).exists():
+        labels = read_labels(beside)
+        if {labels.seen_by, *(label.made_by for label in labels.labels)} - {"simulation", None}:
+            raise ParameterError(f"{beside} holds labels that would be lost. Give the output another name.")
+    return path
+
+
+def _opened(path: Path) -> Radargram | None:
     with suppress(GprlabError), redirected_warnings(lambda _: None):
-        line = io.read(path)
-        return line if min(line.shape) > 1 else None
+        return io.read(path)
     return None
+
+
+def _line_in(path: Path) -> Radargram | None:
+    return line if (line := _opened(path)) is not None and min(line.shape) > 1 else None
 
 
 def _would_lose_data(path: Path) -> ParameterError:

@@ -19,6 +19,7 @@ from gprlab.errors import warn
 from gprlab.estimation import WaveformFit
 from gprlab.io.formats import with_registered_formats
 from gprlab.messages import counted, explain, printable, redirected_warnings
+from gprlab.processing.samples import hidden_progress
 from gprlab.radargram import Radargram
 from gprlab.simulation.cores import in_order
 
@@ -32,10 +33,10 @@ Examiner: TypeAlias = Callable[[Radargram, Line, Settings], tuple[pd.DataFrame, 
 def locate_files(paths: Paths, *, progress: bool = True, **settings: Any) -> Survey:
     """Locate the pipes in each file, and in each line that a folder holds.
 
-    ``settings`` are the options of ``gprlab.read`` and ``gprlab.locate``. Every channel of a file is
-    a line of its own, unless ``channel`` chooses one; of Touchstone's, only the first is taken. Warnings
-    and errors are kept in the result and not raised. With several files, ``progress`` writes a line to
-    standard error as each one is done.
+    ``settings`` are the options of ``gprlab.read`` and ``gprlab.locate``, with ``detector`` and ``estimator``
+    as names or the paths of saved models. Every channel of a file is a line of its own, unless ``channel``
+    chooses one; of Touchstone's, only the first is taken. Warnings and errors are kept in the result and
+    not raised. ``progress`` shows a bar for slow work, and a line as each of several files is done.
 
     >>> from gprlab import example_path
     >>> survey = locate_files([example_path(), "missing.dzt"], progress=False)
@@ -66,7 +67,8 @@ def examine_lines(
 ) -> list[tuple[Line, T | None]]:
     """Fill in each channel of each blank line, in order, beside what else ``examine`` found on it."""
     files = {blank.path for blank in blanks}
-    work = functools.partial(_channels, settings=settings, examine=examine, files=files)
+    channels_of = functools.partial(_channels, settings=settings, examine=examine, files=files)
+    work = channels_of if progress else functools.partial(_without_bars, channels_of)
     examined = []
     for done, channels in enumerate(in_order(with_registered_formats(work), blanks, workers), 1):
         for line, extra in channels:
@@ -96,6 +98,11 @@ def _targets_and_fits(radargram: Radargram, _line: Line, settings: Settings) -> 
     return targets, kept_fits(estimator, targets)
 
 
+def _without_bars(work: Callable[[Line], T], blank: Line) -> T:
+    with hidden_progress():
+        return work(blank)
+
+
 def _channels(
     blank: Line, *, settings: Settings, examine: Examiner[T], files: Container[Path]
 ) -> list[tuple[Line, T | None]]:
@@ -121,8 +128,7 @@ def _filled(
     extra = None
     with redirected_warnings(messages.append):
         try:
-            if line.given is None:
-                found["checksums"] = line.checksums or _checksums(line)
+            found["checksums"] = line.checksums or _checksums(line, settings)
             radargram = settings.open(line)
             found |= {
                 "channels": int(radargram.attrs.get("channels", 1)),
@@ -152,11 +158,14 @@ def _warn_of_slips(path: Path, radargram: Radargram, files: Container[Path]) -> 
         warn(f"{path.name} was made from {source}, so that line is counted twice. Name only one of them.")
 
 
-def _checksums(line: Line) -> dict[str, str]:
+def _checksums(line: Line, settings: Settings) -> dict[str, str]:
     folder = line.name if line.path.is_dir() else line.name.rpartition("/")[0]
-    sums = {}
-    for source in io.source_files(line.path):
-        with source.open("rb") as stream:
-            name = f"{folder}/{printable(source.name)}".removeprefix("/")
-            sums[name] = hashlib.file_digest(stream, "sha256").hexdigest()
-    return sums
+    sources = io.source_files(line.path) if line.given is None else []
+    named = {f"{folder}/{printable(source.name)}".removeprefix("/"): source for source in sources}
+    named |= {f"{printable(model.name)} (model)": model for model in settings.model_files}
+    return {name: _sha256(file) for name, file in named.items()}
+
+
+def _sha256(file: Path) -> str:
+    with file.open("rb") as stream:
+        return hashlib.file_digest(stream, "sha256").hexdigest()

@@ -10,19 +10,23 @@ from typing import Any
 import pandas as pd
 
 from gprlab import estimation, io, pipeline
+from gprlab.batch import models
+from gprlab.batch.inputs import SCALES, require_reading
 from gprlab.batch.problems import merged
 from gprlab.errors import ParameterError, require_choice, require_number
-from gprlab.io.reading import require_scales, with_scales
+from gprlab.io.reading import with_scales
 from gprlab.messages import counted
 from gprlab.radargram import Radargram
 
-_SCALES = ("trace_spacing_m", "sample_interval_ns", "antenna_offset_m", "antenna_height_m", "frequency_mhz")
 _FOR_WAVEFORM = ("diameters_m", "known_depth_m", "known_x_m")
 
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
-    """The options of ``gprlab.read`` and ``gprlab.locate``. ``channel=None`` means every channel."""
+    """The options of ``gprlab.read`` and ``gprlab.locate``. ``channel=None`` means every channel.
+
+    ``detector`` and ``estimator`` are names, or the paths of saved models.
+    """
 
     channel: int | None = None
     trace_spacing_m: float | None = None
@@ -42,7 +46,12 @@ class Settings:
     @property
     def scales(self) -> dict[str, Any]:
         """The options that supply what a file lacks, and override what it has."""
-        return {name: getattr(self, name) for name in _SCALES}
+        return {name: getattr(self, name) for name in SCALES}
+
+    @property
+    def model_files(self) -> list[Path]:
+        """The saved models that the settings name."""
+        return [file for method in (self.detector, self.estimator) if (file := models.model_file(method))]
 
     def read(self, path: Path, channel: int) -> Radargram:
         """Open one channel of a file."""
@@ -55,16 +64,16 @@ class Settings:
         return with_scales(line.given, **self.scales).assign_attrs(file=line.name)
 
     def made_estimator(self) -> str | estimation.Estimator | None:
-        """What ``gprlab.locate`` is given: the name, or for ``waveform`` an object with its options."""
+        """What ``gprlab.locate`` is given: the name, a saved model, or ``waveform`` with its options."""
         if self.estimator != "waveform":
-            return self.estimator
+            return models.made_estimator(self.estimator)
         return estimation.WaveformEstimator(**{name: getattr(self, name) for name in _FOR_WAVEFORM})
 
     def locate(self, radargram: Radargram) -> pd.DataFrame:
         """Find and measure the targets of one line."""
         return pipeline.locate(
             radargram,
-            detector=self.detector,
+            detector=models.made_detector(self.detector),
             estimator=self.made_estimator(),
             permittivity=self.permittivity,
             radius_m=self.radius_m,
@@ -77,16 +86,15 @@ def checked_settings(given: dict[str, Any]) -> Settings:
     for name in given:
         require_choice("A setting", name, [option.name for option in dataclasses.fields(Settings)])
     settings = Settings(**given)
-    require_choice("detector", settings.detector, pipeline.DETECTORS)
-    if settings.estimator is not None:
-        require_choice("estimator", settings.estimator, pipeline.ESTIMATORS)
-    require_scales(**settings.scales)
-    for name in ("channel", "radius_m"):
-        require_number(name, getattr(settings, name), at_least=0)
+    settings = dataclasses.replace(
+        settings,
+        detector=models.checked_detector(settings.detector),
+        estimator=None if settings.estimator is None else models.checked_estimator(settings.estimator),
+    )
+    require_reading(settings.channel, **settings.scales)
+    require_number("radius_m", settings.radius_m, at_least=0)
     require_number("permittivity", settings.permittivity, at_least=1)
     require_number("min_score", settings.min_score, at_least=0, at_most=1)
-    if settings.channel is not None and settings.channel % 1:
-        raise ParameterError(f"channel must be a whole number, not {settings.channel!r}.")
     return _with_waveform_options(settings)
 
 
@@ -109,7 +117,7 @@ class Line:
     """One channel of one file: its targets, or the error that stopped it.
 
     ``name`` is the file's name, with as much of its path as tells it from the survey's other files.
-    ``checksums`` has the SHA-256 of every file that the line is read from, ``facts`` is what
+    ``checksums`` has the SHA-256 of the line's files and of any saved model, ``facts`` is what
     :func:`describe` says of it, and ``header`` has the file's other fields. It holds no samples, unless
     it was ``given`` as a radargram and has no file to be read from again. ``fits`` are the ``waveform``
     estimator's first few.

@@ -25,10 +25,9 @@ def info(
     Example:
       gprlab info line1.DZT --header
     """
-    from gprlab.batch.inputs import gather_lines
-    from gprlab.batch.survey import checked_settings
+    from gprlab.batch.inputs import gather_lines, require_reading
 
-    checked_settings(settings)
+    require_reading(**settings)
     failed = False
     for path, refusal in gather_lines(files).items():
         if error := refusal or _show(path, settings, header):

@@ -7,10 +7,12 @@ import typer
 
 from gprlab.cli import console
 from gprlab.cli.map_options import PLACING
-from gprlab.cli.options import LOCATING, Files, with_settings
+from gprlab.cli.options import LOCATING, METHOD_HELP, Files, with_settings
 from gprlab.messages import printable
 
-_DETECTOR = LOCATING["detector"]._replace(help="How hyperbolas are found. For a map, focus by default.")
+_DETECTOR = LOCATING["detector"]._replace(
+    help=f"How hyperbolas are found. For a map, focus by default. {METHOD_HELP}"
+)
 
 
 @with_settings(PLACING | LOCATING | {"detector": _DETECTOR})

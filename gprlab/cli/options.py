@@ -21,13 +21,17 @@ Files = Annotated[
 
 
 class Setting(NamedTuple):
-    """How an option of ``gprlab.read`` or ``gprlab.locate`` appears on the command line."""
+    """How an option of ``gprlab.read`` or ``gprlab.locate`` appears on the command line.
+
+    ``methods`` names the table in ``gprlab.pipeline`` that the value ``list`` prints.
+    """
 
     flag: str
     kind: type
     metavar: str
     help: str
     parse: Callable[[Any], Any] | None = None
+    methods: str | None = None
 
 
 def _lengths(text: str) -> list[float]:
@@ -46,6 +50,8 @@ def _lengths(text: str) -> list[float]:
         raise ParameterError(f"--diameters must be metres, such as 0.063,0.11, not {text!r}.") from None
 
 
+METHOD_HELP = "A saved model's file will do too, and 'list' prints the names."
+
 READING = {
     "channel": Setting("--channel", int, "N", "The channel to read, counted from 0."),
     "trace_spacing_m": Setting(
@@ -62,12 +68,19 @@ LOCATING = READING | {
     "channel": Setting(
         "--channel", int, "N", "Only this channel, counted from 0. By default, every line in the file."
     ),
-    "detector": Setting("--detector", str, "NAME", "How hyperbolas are found. By default, combined."),
+    "detector": Setting(
+        "--detector",
+        str,
+        "NAME",
+        f"How hyperbolas are found. By default, combined. {METHOD_HELP}",
+        methods="DETECTORS",
+    ),
     "estimator": Setting(
         "--estimator",
         str,
         "NAME",
-        "How each is measured: rays (usually the default), conic, waveform, svr, ann or cnn.",
+        f"How each is measured. By default, the detector's own way or rays. {METHOD_HELP}",
+        methods="ESTIMATORS",
     ),
     "permittivity": Setting(
         "--permittivity", float, "E", "The ground's relative permittivity. By default it is measured."
@@ -104,6 +117,26 @@ def with_settings(table: Mapping[str, Setting]) -> Callable[[Command], Command]:
 
 
 def _parameter(name: str, setting: Setting) -> inspect.Parameter:
-    option = typer.Option(setting.flag, metavar=setting.metavar, help=setting.help)
+    listing: dict[str, Any] = (
+        {"callback": _lister(setting.methods), "is_eager": True} if setting.methods else {}
+    )
+    option = typer.Option(setting.flag, metavar=setting.metavar, help=setting.help, **listing)
     annotation = Annotated[setting.kind | None, option]  # type: ignore[name-defined]
     return inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation)
+
+
+def _lister(table: str) -> Callable[[str | None], str | None]:
+    """The names are not in the help itself, because finding them takes seconds."""
+
+    def list_if_asked(value: str | None) -> str | None:
+        if value != "list":
+            return value
+        from gprlab import pipeline
+
+        methods = getattr(pipeline, table)
+        for name, method in methods.items():
+            summary = (method.__doc__ or "").strip().partition("\n")[0]
+            print(f"{name:{max(map(len, methods))}}  {re.sub(r':func:|`', '', summary)}")
+        raise typer.Exit
+
+    return list_if_asked

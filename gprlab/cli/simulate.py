@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from gprlab.cli import console
-from gprlab.errors import GprlabError, ParameterError
-from gprlab.messages import counted, printable, redirected_warnings
+from gprlab.errors import ParameterError
+from gprlab.messages import counted, printable
 
 if TYPE_CHECKING:
     from gprlab.simulation import DatasetSpecification
@@ -62,6 +62,7 @@ def simulate(
       gprlab simulate simulations/jaufer_table_3_1.yaml -o table_3_1
       gprlab simulate model.in -o line.nc --traces 60
     """
+    from gprlab.batch.outputs import checked_simulation_output
     from gprlab.io.writing import WRITERS
     from gprlab.simulation import DatasetSpecification
 
@@ -70,7 +71,7 @@ def simulate(
     if source.suffix.lower() == ".in":
         other_engine = None if engine == "gprmax" else engine
         _refuse(for_sets | {"--engine": other_engine, "--count": count, "--seed": seed}, "a .in file")
-        output = _checked_file(output, source)
+        output = checked_simulation_output(output, source)
         _input_file(source, output, traces=traces, cell_m=cell_m, allow_python=allow_python, keep=keep, **run)
         return
     _refuse({"--traces": traces, "--allow-python": allow_python or None}, "a YAML file")
@@ -83,7 +84,7 @@ def simulate(
         output.suffix and specification.scans == 1 and not output.is_dir()
     ):
         _refuse(for_sets, "one B-scan")
-        _one_scan(specification, _checked_file(output, source), keep=keep, **run)
+        _one_scan(specification, checked_simulation_output(output, source), keep=keep, **run)
     else:
         _refuse({"--keep": keep}, "a data set")
         _data_set(specification, output, scheduler=scheduler, retry_failed=retry_failed, **run)
@@ -95,54 +96,21 @@ def _refuse(options: dict[str, object], what: str) -> None:
             raise ParameterError(f"{flag} does not apply to {what}. Leave it out.")
 
 
-def _checked_file(output: Path, source: Path) -> Path:
-    """The output, unless writing it would lose anything but an earlier simulation."""
-    from gprlab.annotation import read_labels
-    from gprlab.batch.outputs import checked_output
-    from gprlab.io.writing import WRITERS
-
-    output = checked_output(output, source, suffixes=WRITERS)
-    if output.is_file() and output.stat().st_size and not _is_simulated(output):
-        raise ParameterError(
-            f"{output} is not a simulation, and would be lost. Give the output another name."
-        )
-    if (beside := _labels_beside(output)).exists():
-        labels = read_labels(beside)
-        if {labels.seen_by, *(label.made_by for label in labels.labels)} - {"simulation", None}:
-            raise ParameterError(f"{beside} holds labels that would be lost. Give the output another name.")
-    return output
-
-
-def _is_simulated(path: Path) -> bool:
-    from gprlab import io
-
-    try:
-        with redirected_warnings(lambda _: None):
-            return "engine" in io.read(path).attrs
-    except GprlabError:
-        return False
-
-
-def _labels_beside(output: Path) -> Path:
-    from gprlab.annotation.files import labels_path
-
-    return labels_path(output)
-
-
 def _input_file(source: Path, output: Path, **options: Any) -> None:
     from gprlab import io
+    from gprlab.annotation.files import labels_path
     from gprlab.batch import describe
     from gprlab.simulation.gprmax import run_input_file
 
     radargram = run_input_file(source, **options)
     io.write(radargram, output)
-    _labels_beside(output).unlink(missing_ok=True)  # those of the scene that this replaces
+    labels_path(output).unlink(missing_ok=True)  # those of the scene that this replaces
     print(f"Wrote {printable(output)}: {describe(radargram)['Size']}, from gprMax.")
 
 
 def _one_scan(specification: "DatasetSpecification", output: Path, **options: Any) -> None:
     from gprlab import io, simulation
-    from gprlab.annotation import write_labels
+    from gprlab.annotation.files import labels_path, write_labels
     from gprlab.batch import describe
     from gprlab.simulation.datasets.specification import plan_of
 
@@ -151,7 +119,7 @@ def _one_scan(specification: "DatasetSpecification", output: Path, **options: An
             f"{specification.name} makes {specification.scans:,} B-scans, and {output.name} can hold one. "
             f"Name a folder instead: -o {output.with_suffix('')}"
         )
-    plan, beside = plan_of(specification, 0), _labels_beside(output)
+    plan, beside = plan_of(specification, 0), labels_path(output)
     options |= {"noise": plan.noises[0], "seed": specification.seed, "cell_m": specification.cell_m}
     scan = simulation.simulate_labelled(plan.scene, specification.engine, **options)
     io.write(scan.radargram, output)

@@ -40,7 +40,7 @@ def fit_rays(
     antenna_height_m: float | None = None,
     frequency_mhz: float | None = None,
 ) -> HyperbolaFit:
-    """Fit :func:`travel_time_ns` to picks, for position, depth, and the velocity and radius unless given.
+    """Fit a ray's travel time to picks, for position, depth, and the velocity and radius unless given.
 
     ``picks`` is a table, or its path, with ``x_m``, ``time_ns`` and perhaps ``weight``. Stray picks
     lose their weight. The radius is reported only if its standard deviation is under a third of it.

@@ -1,7 +1,9 @@
 """What every step needs of a radargram: finite floating-point samples, and its scales."""
 
-from collections.abc import Callable, Collection, Iterable, Iterator
-from typing import TypeVar
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import Any
 
 import numpy as np
 
@@ -13,7 +15,7 @@ MOST_CELLS = 2**29  # no step makes an array of more samples than this: 2 GiB in
 EVEN_TIMES = 0.05  # of the interval; times are often stored rounded
 PROGRESS_AFTER_S = 2.0
 
-_Item = TypeVar("_Item")
+_progress_is_hidden = ContextVar("progress_is_hidden", default=False)
 
 
 def float_values(radargram: Radargram) -> Array:
@@ -73,11 +75,22 @@ def blocks(count: int, cells_each: int) -> Iterator[slice]:
     return (slice(start, min(start + size, count)) for start in range(0, count, size))
 
 
-def with_progress(items: Collection[_Item], label: str) -> Iterable[_Item]:
-    """The items, with a progress bar if going through them turns out to be slow."""
+def with_progress(items: Iterable[Any] | None, label: str, *, shown: bool = True, **options: Any) -> Any:
+    """The items, with a progress bar if going through them turns out to be slow. ``options`` are tqdm's."""
     from tqdm.auto import tqdm
 
-    return tqdm(items, label, leave=False, delay=PROGRESS_AFTER_S)
+    hidden = not shown or _progress_is_hidden.get()
+    return tqdm(items, label, **{"leave": False, "delay": PROGRESS_AFTER_S, "disable": hidden} | options)
+
+
+@contextmanager
+def hidden_progress() -> Iterator[None]:
+    """Hide every bar of :func:`with_progress` in this thread, however deep in the work it is made."""
+    token = _progress_is_hidden.set(True)
+    try:
+        yield
+    finally:
+        _progress_is_hidden.reset(token)
 
 
 def by_trace(values: Array, function: Callable[[Array], Array]) -> Array:

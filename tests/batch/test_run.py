@@ -1,11 +1,13 @@
 import hashlib
 import zipfile
+from pathlib import Path
 
 import numpy as np
 import pytest
 
 import gprlab
 from gprlab.batch import locate_files
+from gprlab.batch.outputs import checked_output
 from gprlab.errors import ParameterError
 from tests.io import builders
 from tests.point_echoes import line_over, write_line
@@ -130,3 +132,18 @@ def test_a_folder_of_folders_says_where_the_lines_are(tmp_path):
     [error] = locate_files(tmp_path).errors
     assert "only in its subfolders" in error
     assert "monday" in error
+
+
+@pytest.mark.parametrize("progress", [True, False])
+def test_progress_decides_whether_a_detectors_own_bars_show(tmp_path, monkeypatch, capsys, progress):
+    monkeypatch.setattr("gprlab.processing.samples.PROGRESS_AFTER_S", 0)
+    write_line(tmp_path / "a.nc")
+    assert locate_files(tmp_path / "a.nc", detector="dictionary", progress=progress).lines
+    assert ("Atoms" in capsys.readouterr().err) == progress
+
+
+def test_an_output_on_a_drive_that_does_not_exist_is_refused(tmp_path, monkeypatch):
+    monkeypatch.setattr(Path, "exists", lambda _: False)
+    monkeypatch.setattr(Path, "is_dir", lambda _: False)
+    with pytest.raises(gprlab.GprlabError, match="is not a folder that you can write to"):
+        checked_output(tmp_path / "out.csv", ())

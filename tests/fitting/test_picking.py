@@ -60,3 +60,8 @@ def test_the_fitted_curve_needs_no_scale():
     expected = 40 + 200 * np.hypot(0.8, points["trace"] * 0.02 - 2)
     assert points["sample"].values == pytest.approx(expected, abs=2)
     assert points["x_m"].isna().all()
+
+
+def test_an_apex_that_is_not_given_is_refused_by_name():
+    with pytest.raises(gprlab.GprlabError, match="trace must be a finite number, not None"):
+        pick_hyperbola(gprlab.make_radargram(np.ones((20, 20))), None, 5)

@@ -70,6 +70,13 @@ def write_model(model: Model, path: str | os.PathLike[str]) -> None:
     networks.write_network(model.network, path, KIND, FORMAT_VERSION, settings)
 
 
+def method_in(file: Path) -> str:
+    """Which of the ``METHODS`` a file holds, found without loading TensorFlow."""
+    settings = networks.read_settings(file, KIND, FORMAT_VERSION)
+    with blamed_on(file):
+        return Design(**settings["design"]).method
+
+
 def read_model(path: str | os.PathLike[str]) -> Model:
     """Open a model's file in Keras's safe mode."""
     network, settings = networks.read_network(path, KIND, FORMAT_VERSION)

@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy import ndimage
-from tqdm import tqdm
 
 from gprlab.detection.template import kernels
 from gprlab.detection.template.grid import Grid
 from gprlab.detection.template.stencils import Stencil
 from gprlab.processing.preparation import faintest_echo
+from gprlab.processing.samples import with_progress
 from gprlab.radargram import Array
 
 AMPLITUDES = ("local", "global", "binary")
@@ -28,7 +28,6 @@ _OVERHANG_WEIGHT = 0.4  # how much of the template beyond the line's end counts 
 _FAINT_SHARE = 0.12  # of the strongest echo nearby, at which a perfect match is halfway to none
 _SPREADING = 0.75  # the power of time by which amplitudes are compensated before they are compared
 _NEIGHBOURHOOD = 25  # template half-widths to each side
-_PATIENCE_S = 2.0
 
 
 class DistanceMap(NamedTuple):
@@ -49,7 +48,7 @@ def distance_map(grid: Grid, stencils: Sequence[Stencil], amplitude: str) -> Dis
     faintest = faintest_echo(grid.line, grid.scale)
     if not stencils or not peak > faintest:
         return found._replace(distance=np.ones_like(distance))
-    progress = tqdm(stencils, "Matching", leave=False, disable=None, delay=_PATIENCE_S)
+    progress = with_progress(stencils, "Matching")
     for step, group in itertools.groupby(enumerate(progress), lambda numbered: numbered[1].step):
         means = ndimage.uniform_filter1d(grid.values, step, axis=0)
         if amplitude == "local":

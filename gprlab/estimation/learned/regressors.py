@@ -5,17 +5,16 @@ Each has ``fit``, which also returns the rows that it held out and its answers f
 
 import functools
 from dataclasses import dataclass
-from typing import ClassVar, NamedTuple, Self, TypeAlias
+from typing import Any, ClassVar, NamedTuple, Self, TypeAlias
 
 import numpy as np
-from tqdm.auto import tqdm
 
 from gprlab.errors import DataError
 from gprlab.estimation.learned import shallow
 from gprlab.estimation.learned.cnn import Convolutions, fit_convolutions
 from gprlab.estimation.learned.echoes import QUANTITIES, RADIUS, in_share
 from gprlab.estimation.learned.inputs import Trend
-from gprlab.processing.samples import PROGRESS_AFTER_S
+from gprlab.processing.samples import with_progress
 from gprlab.radargram import Array
 
 _MOST_CLASSES = 40  # for the SVM, whose work grows with their square
@@ -57,9 +56,9 @@ class Lesson(NamedTuple):
         """Whether each echo belongs to each of a quantity's classes."""
         return np.abs(self.logs[:, [quantity]] - classes) <= _SAME
 
-    def bar(self, name: str, steps: int) -> tqdm:
+    def bar(self, name: str, steps: int) -> Any:
         """Progress through the training."""
-        return tqdm(None, f"Training {name}", steps, False, delay=PROGRESS_AFTER_S, disable=not self.progress)
+        return with_progress(None, f"Training {name}", shown=self.progress, total=steps)
 
 
 @dataclass(frozen=True, eq=False)

@@ -20,13 +20,19 @@ from gprlab.estimation.learned.inputs import Scope, Trend
 from gprlab.estimation.learned.materials import Materials
 from gprlab.estimation.learned.model import DEVIATIONS, Model
 from gprlab.estimation.learned.observing import MEASURES, PATCH_SHAPE, Observation
-from gprlab.estimation.learned.regressors import Convolutional, Perceptrons, Regressor
+from gprlab.estimation.learned.regressors import (
+    Classes,
+    Convolutional,
+    Perceptrons,
+    Regressor,
+    SupportVectors,
+)
 from gprlab.estimation.learned.spread import Spread
 from gprlab.estimation.learned.tracking import six_features
 from gprlab.io.faults import blamed_on
 from gprlab.io.paths import as_path
 from gprlab.machines import ModelFormat
-from gprlab.networks import read_network, write_network
+from gprlab.networks import read_network, read_settings, write_network
 from gprlab.radargram import Array
 
 FORMAT_VERSION = 1
@@ -50,6 +56,18 @@ def write_model(model: Model, path: str | os.PathLike[str]) -> None:
         write_network(model.regressor.convolutions.network, path, _NETWORK_KIND, FORMAT_VERSION, settings)
     else:
         _FILE.write(arrays | {"method": model.regressor.name}, path)
+
+
+def method_in(file: Path) -> str:
+    """The name of the kind of model that a file holds, found without loading TensorFlow."""
+    if file.suffix.lower() == suffix_of(Convolutional):
+        read_settings(file, _NETWORK_KIND, FORMAT_VERSION)
+        return Convolutional.name
+    with blamed_on(file):
+        method = str(_FILE.read(file)["method"])
+    if method not in (SupportVectors.name, Classes.name, Perceptrons.name):
+        raise FileError(f"{file.name} is for the method {method[:20]!r}, which is unknown. Upgrade gprlab.")
+    return method
 
 
 def read_model(kind: type[Regressor], path: str | os.PathLike[str]) -> Model:

@@ -9,7 +9,6 @@ import math
 from typing import Any, NamedTuple, Self
 
 import numpy as np
-from tqdm.auto import tqdm
 
 from gprlab.annotation import Label, Labels
 from gprlab.errors import GprlabError
@@ -18,6 +17,7 @@ from gprlab.estimation.learned.observing import GEOMETRY
 from gprlab.fitting.section import pulse_period
 from gprlab.messages import redirected_warnings
 from gprlab.processing.preparation import prepare
+from gprlab.processing.samples import with_progress
 from gprlab.processing.spectrum import dominant_period
 from gprlab.processing.time_zero import correct_time_zero, estimate_time_zero_ns
 from gprlab.radargram import LIGHT_SPEED_M_PER_NS, Radargram, interval_of, spacing_of
@@ -107,7 +107,7 @@ def simulated_echoes(geometry: Geometry, scenes: int, seed: int, *, progress: bo
     """The echoes of so many wave-engine scenes. One that cannot be simulated or followed is left out."""
     found, label = [], f"Simulating a training set for {geometry.frequency_mhz:g} MHz"
     with redirected_warnings(lambda _: None):
-        for number in tqdm(range(scenes), label, unit="scene", leave=False, disable=not progress):
+        for number in with_progress(range(scenes), label, shown=progress, unit="scene", delay=0):
             try:
                 found += _observed(geometry, np.random.default_rng([seed, number]), number)
             except GprlabError:

@@ -5,14 +5,13 @@ import threading
 from collections.abc import Callable, Mapping
 
 from threadpoolctl import threadpool_limits
-from tqdm.auto import tqdm
 
 from gprlab.estimation.waveform.search import Echo
+from gprlab.processing.samples import with_progress
 from gprlab.simulation.cores import core_count, in_order
 
 _PIPES_A_WORKER = 2  # a worker takes about as long to start as a pipe takes to fit
 _IDLE_S = 15  # longer than the pause between two rounds of work
-_PROGRESS_DELAY_S = 2.0
 
 
 def worker_count(workers: int | None, pipes: int) -> int:
@@ -28,10 +27,7 @@ def run(
 ) -> dict[int, Echo]:
     """The result of each piece of work, under the same number."""
     results = in_order(_on_one_thread, list(work.values()), workers if len(work) > 1 else 1, idle_s=_IDLE_S)
-    shown = progress and len(work) > 1
-    bar = tqdm(
-        results, label, len(work), leave=False, unit="pipe", delay=_PROGRESS_DELAY_S, disable=not shown
-    )
+    bar = with_progress(results, label, shown=progress and len(work) > 1, total=len(work), unit="pipe")
     return dict(zip(work, bar, strict=True))
 
 
