@@ -9,18 +9,15 @@ import pandas as pd
 from gprlab import estimation
 from gprlab.errors import ParameterError, require_choice
 from gprlab.fitting import HyperbolaFit, fit_conic, fit_rays
+from gprlab.pipeline.discovery import methods_in
 from gprlab.pipeline.table import COLUMNS, target_table
 from gprlab.radargram import Radargram
 
 # These fit a hyperbola's picks.
 CURVE_FITS: Mapping[str, Callable[..., HyperbolaFit]] = {"rays": fit_rays, "conic": fit_conic}
 # These make an estimator, which starts from the table that "rays" gives.
-_MAKERS: dict[str, Callable[[], estimation.Estimator]] = {
-    "svr": estimation.SvrEstimator,
-    "ann": estimation.AnnEstimator,
-    "cnn": estimation.CnnEstimator,
-    "waveform": estimation.WaveformEstimator,
-}
+_MAKERS: dict[str, Callable[[], estimation.Estimator]] = methods_in(estimation, "Estimator")
+del _MAKERS["svm"]  # it needs a training set of the user's, so a name is not enough
 ESTIMATORS: Mapping[str, Callable[..., Any]] = MappingProxyType({**CURVE_FITS, **_MAKERS})
 
 

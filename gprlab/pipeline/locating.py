@@ -10,6 +10,7 @@ from gprlab import detection, estimation
 from gprlab.detection.base import TARGET_SCORE
 from gprlab.errors import ParameterError, require_choice, require_number
 from gprlab.pipeline.caveats import line_notes, require_possible_geometry, warn_of_gaps
+from gprlab.pipeline.discovery import methods_in
 from gprlab.pipeline.estimators import refined, stages
 from gprlab.pipeline.measuring import as_measured, measure
 from gprlab.pipeline.table import target_table
@@ -19,15 +20,7 @@ from gprlab.radargram import Radargram
 
 DEFAULT_DETECTOR = "combined"
 DETECTORS: Mapping[str, Callable[[], detection.Detector]] = MappingProxyType(
-    {
-        "focus": detection.FocusDetector,
-        "template": detection.TemplateDetector,
-        "dictionary": detection.DictionaryDetector,
-        "music": detection.MusicDetector,
-        "faster-rcnn": detection.FasterRcnnDetector,
-        "yolo": detection.YoloDetector,
-        "combined": detection.CombinedDetector,
-    }
+    methods_in(detection, "Detector")
 )
 
 

@@ -7,12 +7,11 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from gprlab.batch.outputs import checked_output
 from gprlab.errors import ParameterError
 from gprlab.io.paths import as_path
 from gprlab.reports.notebooks import read_notebook, run_notebook
 from gprlab.reports.page import write_html
-from gprlab.simulation.specification import parse_yaml
+from gprlab.io.yaml_text import parse_yaml
 
 if TYPE_CHECKING:
     from nbformat import NotebookNode
@@ -25,6 +24,8 @@ def notebook_report(
     title: str | None,
 ) -> Path:
     """Run a notebook in its own folder, as Jupyter does, and write it as a page with its code hidden."""
+    from gprlab.batch.outputs import checked_output  # a sweep needs this module, and none of the detectors
+
     source = as_path(notebook)
     heading = title or title_of(read_notebook(source)) or source.stem
     page = checked_output(output, (), suffixes=[".html", ".htm"])
