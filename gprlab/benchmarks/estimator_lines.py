@@ -10,6 +10,7 @@ from gprlab.radargram import Radargram
 from gprlab.simulation.overburden import overburden
 from gprlab.simulation.waves import simulate_parts
 
+HELD_OUT = 3000  # the first seed of the lines that are reported. Tune on lower ones.
 SNRS_DB = (5, 10, 20, 30, 40)
 GROUNDS = ("uniform", "layered", "stony", "dispersive", "real antenna")
 _NAMES = (

@@ -2,9 +2,8 @@
 
 import argparse
 import json
-import time
 import warnings
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -12,20 +11,16 @@ import numpy as np
 import pandas as pd
 from tqdm import tqdm
 
-from gprlab import estimation, io, pipeline, scoring, simulation
+from gprlab import io, pipeline, scoring, simulation
 from gprlab.benchmarks import references
-from gprlab.benchmarks.estimator_lines import SURVEYS, noisy_line, survey_of
+from gprlab.benchmarks.estimator_lines import HELD_OUT, SURVEYS, noisy_line, survey_of
+from gprlab.benchmarks.pipe_errors import COVERING_SDS, UNITS, Estimators, pipe_errors
 from gprlab.errors import GprlabWarning, require_choice
-from gprlab.estimation.waveform.verdict import FROM_RAYS
 from gprlab.radargram import LIGHT_SPEED_M_PER_NS, Radargram
 
 _SCENES = 60
 _NOISE = 0.03  # of the strongest echo
 NOISY_LINES = 150  # every SNR, ground, material and survey together once
-_HELD_OUT = 3000  # the first seed of the lines that are reported. Tune on lower ones.
-_NEAR_TRACES = 3
-_COVERING_SDS = 2
-_UNITS = {"depth": "m", "velocity": "m_per_ns", "radius": "m"}
 _PERCENTAGES = {
     "from_rays": "From `rays`",
     "depth_error": "Depth error",
@@ -38,8 +33,6 @@ _PERCENTAGES = {
     "material_given": "Material given",
     "material_right": "Right",
 }
-
-Estimators = Iterable[str] | Mapping[str, str | estimation.Estimator]
 
 
 class Known(NamedTuple):
@@ -84,7 +77,7 @@ def gprmax_lines(pattern: str) -> Iterator[Known]:
     """The reference lines, read with no options."""
     folder = references.folder("GPRLAB_FDTD_DATA")
     for path in sorted(folder.glob(f"{pattern}.h5")) if folder else ():
-        truth = json.loads(path.with_suffix(".json").read_text())
+        truth = json.loads(path.with_suffix(".json").read_text(encoding="utf-8"))
         yield Known(io.read(path), truth["pipes"], truth["permittivity"])
 
 
@@ -103,52 +96,11 @@ def depth_errors(known: Known, estimator: str, *, give_permittivity: bool) -> pd
     return pd.DataFrame({"share": shares, "sds": errors / targets["depth_sd_m"].to_numpy()[pairs["target"]]})
 
 
-class _Remembering:
-    """A detector for one line, which it searches once for all the estimators."""
-
-    def __init__(self, name: str) -> None:
-        self._detector = pipeline.DETECTORS[name]()
-        self._found: pd.DataFrame | None = None
-
-    def detect(self, radargram: Radargram, *, permittivity: float | None = None) -> pd.DataFrame:
-        if self._found is None:
-            self._found = self._detector.detect(radargram, permittivity=permittivity)
-        return self._found
-
-
-def pipe_errors(
-    line: Radargram, pipes: list[dict[str, Any]], estimators: Estimators, detector: str = "focus"
-) -> list[dict[str, Any]]:
-    """A row for each true pipe and estimator. A pipe's target is the shallowest at its place, if any."""
-    named = estimators if isinstance(estimators, Mapping) else {name: name for name in estimators}
-    finder, rows = _Remembering(detector), []
-    for name, estimator in named.items():
-        start = time.process_time()
-        with warnings.catch_warnings(action="ignore", category=GprlabWarning):
-            targets = pipeline.locate(line, finder, estimator)
-        seconds = (time.process_time() - start) / max(len(targets), 1)
-        for pipe in pipes:
-            near = targets[(targets["x_m"] - pipe["x_m"]).abs() <= _NEAR_TRACES * float(line["x"][1])]
-            found = _compared(near.loc[near["time_ns"].idxmin()], pipe) if len(near) else {}
-            rows.append({"estimator": name, "true_material": pipe["material"], "seconds": seconds} | found)
-    return rows
-
-
-def _compared(target: pd.Series, pipe: dict[str, Any]) -> dict[str, Any]:
-    row = {"material": target["material"], "note": target["note"], "from_rays": FROM_RAYS in target["note"]}
-    for name, unit in _UNITS.items():
-        truth = pipe.get(f"{name}_{unit}", np.nan)
-        error = target[f"{name}_{unit}"] - truth
-        row[f"{name}_error"] = error / truth
-        row[f"{name}_sds"] = error / max(target[f"{name}_sd_{unit}"], np.finfo(float).tiny ** 0.5)
-    return row
-
-
 def noisy_errors(
     estimators: Estimators = ("rays", "conic", "waveform"),
     *,
     lines: int = NOISY_LINES,
-    first_seed: int = _HELD_OUT,
+    first_seed: int = HELD_OUT,
     frequency_mhz: float | None = None,
     progress: bool = True,
 ) -> pd.DataFrame:
@@ -187,15 +139,15 @@ def summarised(errors: pd.DataFrame, *, by: str | None = None) -> pd.DataFrame:
 
 
 def _figures(rows: pd.DataFrame) -> pd.Series:
-    wanted = [f"{name}_{measure}" for name in _UNITS for measure in ("error", "sds")]
+    wanted = [f"{name}_{measure}" for name in UNITS for measure in ("error", "sds")]
     wanted += ["material", "true_material", "from_rays"]
     found = rows.reindex(columns=wanted).dropna(subset="depth_error")
     named = found.dropna(subset="material")
     figures = {"pipes": len(rows), "found": len(found), "from_rays": found["from_rays"].mean()}
-    for name in _UNITS:
+    for name in UNITS:
         sizes = found[f"{name}_error"].abs()
         figures |= {f"{name}_error": sizes.mean(), f"{name}_error_95": sizes.quantile(0.95)}
-        figures[f"{name}_coverage"] = (found[f"{name}_sds"].dropna().abs() < _COVERING_SDS).mean()
+        figures[f"{name}_coverage"] = (found[f"{name}_sds"].dropna().abs() < COVERING_SDS).mean()
     figures["radius_given"] = found["radius_error"].notna().mean()
     figures["material_given"] = found["material"].notna().mean()
     figures["material_right"] = (named["material"] == named["true_material"]).mean()

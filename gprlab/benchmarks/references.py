@@ -8,20 +8,21 @@ import functools
 import hashlib
 import json
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
-import numpy as np
 import pandas as pd
 from defusedxml import ElementTree
 
 from gprlab import io
-from gprlab.radargram import Radargram
-from gprlab.scoring import Score, score
+from gprlab.benchmarks.line_sets import Case, boxes_found
+from gprlab.radargram import LIGHT_SPEED_M_PER_NS, Radargram
+from gprlab.scoring import score
 
 HALVES = ("development", "held-out")
 
+_GEOMETRY = ("frequency_mhz", "antenna_offset_m", "antenna_height_m")
 _TU1208 = "tu1208/400MHz-Limestone_2_rev.dzt"
 _TU1208_SPACING_M = 0.01724  # its marks, taken as metres
 _FHWA = "fhwa-slab/Lab_specimen_data.DZT"
@@ -34,30 +35,33 @@ _REACH: dict[str, dict[str, float]] = {
 }
 
 
-class Case(NamedTuple):
-    """A line, and a judge of the targets found on it. Only the judge knows the truth."""
-
-    line: Radargram
-    judge: Callable[[pd.DataFrame], Score]
-
-
 def folder(variable: str) -> Path | None:
     """The folder that an environment variable names, if it is there."""
     name = os.environ.get(variable)
     return Path(name) if name and Path(name).is_dir() else None
 
 
-def simulated(data: Path, pattern: str) -> Iterator[Case]:
-    """gprMax lines. A pipe is found within 0.15 m along the line and in depth."""
+def simulated(data: Path, pattern: str, *, with_geometry: bool = False) -> Iterator[Case]:
+    """gprMax lines. A pipe is found within 0.15 m along the line and in depth.
+
+    They are read with no options, or with what a user knows of the antennas.
+    """
     for path in sorted(data.glob(f"{pattern}.h5")):
-        pipes = json.loads(path.with_suffix(".json").read_text())["pipes"]
-        yield _case(io.read(path), pd.DataFrame(pipes), None)
+        truth = json.loads(path.with_suffix(".json").read_text(encoding="utf-8"))
+        line = io.read(path, **{name: truth[name] for name in _GEOMETRY if with_geometry})
+        soil = (
+            {}
+            if truth["cluttered"]
+            else {"velocity_m_per_ns": LIGHT_SPEED_M_PER_NS / truth["permittivity"] ** 0.5}
+        )
+        pipes = [pipe | soil for pipe in truth["pipes"]]
+        yield _case(line, pd.DataFrame(pipes), None)._replace(pipes=pipes)
 
 
 def tu1208(data: Path) -> Iterator[Case]:
     """The three steel pipes. The line holds other pipes too, so extra targets need not be false."""
     line = io.read(data / _TU1208, trace_spacing_m=_TU1208_SPACING_M)
-    yield _case(line, _apexes(data, _TU1208)[:3], _REACH[_TU1208])
+    yield _case(line, _apexes(data, _TU1208)[:3], _REACH[_TU1208])._replace(complete=False)
 
 
 def fhwa_slab(data: Path) -> Iterator[Case]:
@@ -68,13 +72,13 @@ def fhwa_slab(data: Path) -> Iterator[Case]:
 def ids_wall(data: Path) -> Iterator[Case]:
     """Nine bars under each of fifteen lines."""
     for path in sorted((data / "ids-wall").glob("*.dt")):
-        yield _case(io.read(path), pd.DataFrame({"trace": _WALL_BARS}), {"trace": 18})
+        yield _case(io.read(path), pd.DataFrame({"trace": _WALL_BARS}), {"trace": 18})._replace(scene="wall")
 
 
 def clear_apexes(data: Path) -> Iterator[Case]:
     """Every apex in ``expected.json``, on lines that are read with no options."""
     for name, reach in _REACH.items():
-        yield _case(io.read(data / name), _apexes(data, name), reach)
+        yield _case(io.read(data / name), _apexes(data, name), reach)._replace(complete=False)
 
 
 def picture_files(data: Path, half: str | None = None) -> list[Path]:
@@ -91,7 +95,7 @@ def picture_files(data: Path, half: str | None = None) -> list[Path]:
 def pictures(data: Path, half: str | None = None) -> Iterator[Case]:
     """Pictures with no scale, boxed by Mojahid et al. Some of their hyperbolas have no box."""
     for path in picture_files(data, half):
-        yield Case(io.read(path), functools.partial(_boxes_found, boxes=boxes_of(path)))
+        yield Case(io.read(path), functools.partial(boxes_found, boxes=boxes_of(path)))
 
 
 def boxes_of(picture: Path) -> list[list[float]]:
@@ -108,24 +112,5 @@ def _case(line: Radargram, truth: pd.DataFrame, tolerance: dict[str, float] | No
 
 
 def _apexes(data: Path, name: str) -> pd.DataFrame:
-    expected: dict[str, Any] = json.loads((data / "expected.json").read_text())
+    expected: dict[str, Any] = json.loads((data / "expected.json").read_text(encoding="utf-8"))
     return pd.DataFrame(expected[name]["apexes"], columns=["trace", "sample"])
-
-
-def _boxes_found(targets: pd.DataFrame, boxes: list[list[float]]) -> Score:
-    """An apex finds a box in its middle 60 % across, from 10 % above it to 70 % down.
-
-    Further apexes in a box that is found count neither way.
-    """
-    x, y = targets["trace"].to_numpy(), targets["sample"].to_numpy()
-    pairs: list[tuple[int, int]] = []
-    excused = np.zeros(len(targets), bool)
-    for number, (left, right, top, bottom) in enumerate(boxes):
-        across, down = (x - left) / (right - left), (y - top) / (bottom - top)
-        hits = (np.abs(across - 0.5) <= 0.3) & (down >= -0.1) & (down <= 0.7)
-        hits[[target for target, _ in pairs]] = False
-        if hits.any():
-            pairs.append((int(np.argmax(hits)), number))
-            excused |= hits | ((np.abs(across - 0.5) <= 0.5) & (np.abs(down - 0.5) <= 0.5))
-    reported = len(pairs) + int((~excused).sum())
-    return Score(reported, len(boxes), pd.DataFrame(pairs, columns=["target", "truth"]))

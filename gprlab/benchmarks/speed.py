@@ -2,9 +2,7 @@
 
 import argparse
 import functools
-import resource
 import struct
-import sys
 import tempfile
 import time
 import warnings
@@ -15,7 +13,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from gprlab import io, pipeline, processing, simulation
-from gprlab.benchmarks.timing import best_seconds, floor_seconds
+from gprlab.benchmarks.timing import best_seconds, floor_seconds, peak_mb
 from gprlab.errors import GprlabWarning
 from gprlab.radargram import Array, Radargram
 
@@ -90,10 +88,9 @@ def report(name: str, work: Callable[[Path], object], short: Path, long: Path) -
             (floor_seconds(), best_seconds(lambda: work(short), 3), best_seconds(lambda: work(long), 1))
         )
     floor, once, tenfold = np.min(rounds, axis=0)
-    peak_mb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
     targets = result if isinstance(result, int) else ""
     print(
-        f"| {name} | {once:.3f} | {once / floor:.1f} | {tenfold / once:.1f} | {peak_mb:.0f} | {targets} |",
+        f"| {name} | {once:.3f} | {once / floor:.1f} | {tenfold / once:.1f} | {peak_mb():.0f} | {targets} |",
         flush=True,
     )
 

@@ -1,7 +1,6 @@
 """The ``waveform`` estimator on gprMax lines, which are independent of its own engine, and in the field."""
 
 import argparse
-import json
 import time
 import warnings
 from collections.abc import Iterator
@@ -11,9 +10,10 @@ from typing import Any
 import pandas as pd
 from tqdm import tqdm
 
-from gprlab import estimation, io, pipeline
+from gprlab import estimation, pipeline
 from gprlab.benchmarks import references
-from gprlab.benchmarks.estimators import pipe_errors, print_summary
+from gprlab.benchmarks.estimators import print_summary
+from gprlab.benchmarks.pipe_errors import pipe_errors
 from gprlab.benchmarks.waveform_scenes import MATERIALS, gprmax_line, random_pipe
 from gprlab.errors import GprlabWarning
 from gprlab.radargram import Radargram
@@ -22,7 +22,6 @@ from gprlab.simulation import add_noise, simulate
 _FIRST_SEED, _LINES = 200, 19  # the method was developed on lower seeds
 _PIPES = 8  # on the line that is timed
 _SNR_DB = 20
-_GEOMETRY = ("frequency_mhz", "antenna_offset_m", "antenna_height_m")
 _FIELD_COLUMNS = ["x_m", "rays_m", "depth_m", "depth_sd_m", "radius_m", "radius_sd_m", "material", "note"]
 
 Lines = Iterator[tuple[Radargram, list[dict[str, Any]]]]
@@ -36,9 +35,8 @@ def _random(folder: Path, count: int, *, snr_db: float | None = None) -> Lines:
 
 def _reference(pattern: str) -> Lines:
     folder = references.folder("GPRLAB_FDTD_DATA")
-    for path in sorted(folder.glob(f"{pattern}.h5")) if folder else ():
-        truth = json.loads(path.with_suffix(".json").read_text())
-        yield io.read(path, **{name: truth[name] for name in _GEOMETRY}), truth["pipes"]
+    for case in references.simulated(folder, pattern, with_geometry=True) if folder else ():
+        yield case.line, [dict(pipe) for pipe in case.pipes]
 
 
 def _print_set(name: str, lines: Lines, detector: str) -> None:

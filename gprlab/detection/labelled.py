@@ -1,4 +1,4 @@
-"""The labelled lines that a ``fit`` method is given."""
+"""The labelled lines that a method is trained or tested on."""
 
 from collections.abc import Iterable, Iterator
 from typing import Any, TypeAlias
@@ -15,7 +15,7 @@ Example: TypeAlias = tuple[Radargram, Labels] | LabelledScan
 
 
 def labelled_lines(
-    examples: Iterable[Example], *, progress: bool = True
+    examples: Iterable[Example], caller: str = "fit()", *, progress: bool = True
 ) -> Iterator[tuple[Radargram, Labels, int]]:
     """Each line, its labels and its scene's number.
 
@@ -23,18 +23,18 @@ def labelled_lines(
     """
     scenes: dict[str, int] = {}
     if not isinstance(examples, Iterable):
-        raise _not_examples(examples)
+        raise _not_examples(examples, caller)
     for example in tqdm(
         examples, "Labelled lines", leave=False, delay=PROGRESS_AFTER_S, disable=not progress
     ):
-        radargram, labels = _pair(example)
+        radargram, labels = _pair(example, caller)
         name = example.scene.model_dump_json() if isinstance(example, LabelledScan) else labels.file
         yield radargram, labels, scenes.setdefault(name, len(scenes))
     if not scenes:
-        raise _not_examples(examples)
+        raise _not_examples(examples, caller)
 
 
-def _pair(example: Any) -> tuple[Radargram, Labels]:
+def _pair(example: Any, caller: str) -> tuple[Radargram, Labels]:
     match example:
         case LabelledScan(radargram=radargram, labels=labels) | (
             Radargram() as radargram,
@@ -42,7 +42,7 @@ def _pair(example: Any) -> tuple[Radargram, Labels]:
         ):
             _require_same_size(radargram, labels)
             return radargram, labels
-    raise _not_examples(example)
+    raise _not_examples(example, caller)
 
 
 def _require_same_size(radargram: Radargram, labels: Labels) -> None:
@@ -58,8 +58,8 @@ def _require_same_size(radargram: Radargram, labels: Labels) -> None:
         )
 
 
-def _not_examples(given: object) -> ParameterError:
+def _not_examples(given: object, caller: str) -> ParameterError:
     return ParameterError(
-        f"fit() needs a list of one or more (radargram, labels) pairs or labelled scans, and got a "
+        f"{caller} needs a list of one or more (radargram, labels) pairs or labelled scans, and got a "
         f"{type(given).__name__}. Pass [(gprlab.read(...), gprlab.annotation.read_labels(...))]."
     )

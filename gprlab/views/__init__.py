@@ -2,6 +2,7 @@
 
 from gprlab.views.acquisition_panel import AcquisitionPanel
 from gprlab.views.annotation import AnnotationPanel
+from gprlab.views.benchmarks import plot_comparison
 from gprlab.views.dictionary import plot_atoms, plot_best_atoms, plot_coefficients, plot_decisions
 from gprlab.views.hyperbola_panel import HyperbolaPanel
 from gprlab.views.learned import plot_estimates
@@ -18,6 +19,7 @@ from gprlab.views.report import show_lines, show_record, show_summary
 from gprlab.views.simulation_panels import DatasetPanel, SimulationPanel
 from gprlab.views.simulation_scans import plot_overlay, plot_scan
 from gprlab.views.simulation_scenes import plot_scene
+from gprlab.views.tables import as_table
 from gprlab.views.targets import add_points, plot_depth_section, plot_targets
 from gprlab.views.template import plot_distance_map, plot_matches, plot_template
 from gprlab.views.template_panel import TemplatePanel
@@ -35,11 +37,13 @@ __all__ = [
     "TemplatePanel",
     "TrainingCurves",
     "add_points",
+    "as_table",
     "plot_arrivals",
     "plot_atoms",
     "plot_best_atoms",
     "plot_boxes",
     "plot_coefficients",
+    "plot_comparison",
     "plot_crossings",
     "plot_decisions",
     "plot_depth_section",

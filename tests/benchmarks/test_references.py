@@ -1,7 +1,8 @@
 import pandas as pd
 import pytest
 
-from gprlab.benchmarks.references import HALVES, _boxes_found, picture_files
+from gprlab.benchmarks.line_sets import boxes_found
+from gprlab.benchmarks.references import HALVES, picture_files
 
 BOX = [100, 200, 100, 200]
 
@@ -18,7 +19,7 @@ BOX = [100, 200, 100, 200]
     ],
 )
 def test_the_rule_for_a_pictures_box(apexes, found, reported):
-    result = _boxes_found(pd.DataFrame(apexes, columns=["trace", "sample"], dtype=float), [BOX])
+    result = boxes_found(pd.DataFrame(apexes, columns=["trace", "sample"], dtype=float), [BOX])
     assert (result.found, result.reported, result.true) == (found, reported, 1)
 
 
