@@ -1,6 +1,5 @@
 """Sliders that redraw a simulated B-scan, and a browser for data sets."""
 
-import html
 from typing import Any
 
 import ipywidgets as widgets
@@ -10,6 +9,7 @@ from gprlab.simulation import Dataset, LabelledScan, Pipe, Scene, load_scene, si
 from gprlab.simulation.scene import SceneLike
 from gprlab.views.panels import LiveFigure, choice, grid, reported_in, slider
 from gprlab.views.simulation_scans import plot_scan
+from gprlab.views.tables import table_html
 
 _MATERIALS = ("metal", "pvc_air", "pvc_water", "pvc_metal")
 _VIEWS = ("median trace removed", "raw")
@@ -134,5 +134,4 @@ def _scene_controls(scene: Scene) -> dict[str, widgets.Widget]:
 
 def _labels_html(scan: LabelledScan) -> str:
     table = scan.labels.table[_LABEL_COLUMNS].dropna(axis=1, how="all")
-    text = table.to_string(index=False, float_format="{:.4g}".format) if len(table) else "No labels."
-    return f'<pre style="line-height: 1.4">{html.escape(text)}</pre>'
+    return table_html(table) if len(table) else "No labels."

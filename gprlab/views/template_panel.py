@@ -6,6 +6,7 @@ import plotly.graph_objects as go
 from gprlab.detection.template import TemplateMatch
 from gprlab.detection.template.picking import LOBES, STRONGEST
 from gprlab.views.panels import LiveFigure, choice, grid, reported_in, slider
+from gprlab.views.tables import table_html
 from gprlab.views.template import plot_distance_map, plot_matches
 
 _AS_GIVEN = "as given"
@@ -48,5 +49,4 @@ class TemplatePanel(widgets.VBox):
             self._list_targets()
 
     def _list_targets(self) -> None:
-        table = self.match.targets[_SHOWN].round(3).set_axis(range(1, len(self.match.targets) + 1))
-        self.table.value = f'<div class="jp-RenderedHTMLCommon">{table.to_html(na_rep="", border=0)}</div>'
+        self.table.value = table_html(self.match.targets, _SHOWN)

@@ -51,7 +51,7 @@ def test_the_panel_follows_its_controls(match):
     for threshold, count in ((0, 0), (0.4, 1), (0.6, 2)):
         panel.controls["threshold"].value = threshold
         assert [len(figure.data[-1].x) for figure in panel.figures] == [count, count]
-        assert panel.table.value.count("<tr>") == len(panel.match.targets) == count
+        assert panel.table.value.count("<tr>") - 1 == len(panel.match.targets) == count
         assert panel.figures[0].data[1].contours.start == threshold
 
 
