@@ -1,5 +1,7 @@
 """An executed notebook as one HTML file that needs no network."""
 
+import base64
+import gzip
 import os
 from functools import cache
 from pathlib import Path
@@ -47,19 +49,25 @@ def write_html(
 
 def write_page(notebook: "NotebookNode", output: Path, title: str, *, plotly_in: Path | None = None) -> None:
     """Write the page. Many pages may share one copy of plotly.js, in the folder ``plotly_in``."""
-    from plotly.offline import get_plotlyjs
-
     shown = _for_reading(notebook)
     resources = {"title": title}
     if any(FIGURE in part.get("data", {}) for cell in shown.cells for part in cell.get("outputs", ())):
         if plotly_in is None:
-            resources["plotly_js"] = get_plotlyjs()
+            resources["plotly_packed"] = _packed_plotly()
         else:
             shared = os.path.relpath(_shared_plotly(plotly_in), output.parent)
             resources["plotly_file"] = Path(shared).as_posix()
     page = _exporter().from_notebook_node(shown, resources)[0]
     with atomic_path(output) as partial:
         partial.write_bytes(page.encode("utf-8", "backslashreplace"))
+
+
+@cache
+def _packed_plotly() -> str:
+    """plotly.js in 2 MB where it would take 5, which is half of what a report may have."""
+    from plotly.offline import get_plotlyjs
+
+    return base64.b64encode(gzip.compress(get_plotlyjs().encode(), compresslevel=6, mtime=0)).decode()
 
 
 def _shared_plotly(folder: Path) -> Path:

@@ -16,11 +16,13 @@ from gprlab.views.raster import reduced
 from gprlab.views.style import INK, label, new_figure
 
 _HEIGHT = 640
-_CURTAIN_COLUMNS, _CURTAIN_ROWS = 400, 200
+_CURTAIN_COLUMNS, _CURTAIN_ROWS = 400, 160
+_GREYS = 127
 _CURTAIN_DEPTHS = 1.6  # how far the curtain hangs, in depths of the deepest pipe
 _FLATTEST = 0.12  # the least height of the box, as a share of its length
 _ORIGIN_STEP_M = 100
 _BOX = 1.9
+_TICKS_ACROSS = 16  # that would fit along the diagonal of the site
 _EYE, _EYE_HEIGHT = -0.55 - 1.7j, 0.95  # along a line + i·to its left
 
 
@@ -124,12 +126,12 @@ def _add_curtain(figure: go.Figure, section: Radargram, deepest_m: float, origin
     )
     limit = np.percentile(np.abs(raster.values), CLIP_PERCENT) or 1
     figure.add_surface(
-        x=np.tile(x - origin[0], (rows, 1)).astype(np.float32),
+        x=(x - origin[0]).astype(np.float32),
         y=np.tile(y - origin[1], (rows, 1)).astype(np.float32),
         z=(np.nan_to_num(ground) - np.linspace(*raster.y_range, rows)[:, None]).astype(np.float32),
-        surfacecolor=np.clip(raster.values / limit, -1, 1).astype(np.float32),
-        cmin=-1,
-        cmax=1,
+        surfacecolor=(_GREYS * np.clip(raster.values / limit, -1, 1)).round().astype(np.int8),
+        cmin=-_GREYS,
+        cmax=_GREYS,
         colorscale="gray",
         showscale=False,
         lighting={"ambient": 1, "diffuse": 0, "specular": 0},
@@ -156,16 +158,18 @@ def _scene(figure: go.Figure, pipe_map: PipeMap, origin: Array) -> dict[str, obj
         ("Elevation (m)" if pipe_map.has_elevations else "Height (m)")
         + (f", ×{stretch}" if stretch > 1 else "")
     )
+    sides = spans * (1, 1, stretch) / np.hypot(*spans[:2])
+    ticks = np.clip(_TICKS_ACROSS * sides, 3, 6).astype(int).tolist()
     axes = {
         f"{axis}axis": {
             "title": {"text": text},
             "range": [middle - span / 2, middle + span / 2],
-            "nticks": 6,
+            "nticks": count,
             "showspikes": False,
         }
-        for axis, text, middle, span in zip("xyz", titles, (low + high) / 2, spans, strict=True)
+        for axis, text, middle, span, count in zip("xyz", titles, (low + high) / 2, spans, ticks, strict=True)
     }
-    ratio = dict(zip("xyz", _BOX * spans * (1, 1, stretch) / np.hypot(*spans[:2]), strict=True))
+    ratio = dict(zip("xyz", _BOX * sides, strict=True))
     return axes | {"aspectmode": "manual", "aspectratio": ratio}
 
 

@@ -16,10 +16,12 @@ from gprlab.views.raster import strength_source
 from gprlab.views.style import FOUND, GIVEN, INK, SERIES, label, new_figure
 
 LINE_COLOUR, ZONE_COLOUR = "#aab4bf", "#c92a2a"
-_HEIGHT = 620
+_FRAME_PX, _USUAL_WIDTH_PX = 130, 840
+_LEAST_PX, _MOST_PX = 200, 490  # the height of the drawing itself
+_SLIDER_PX = 70
 _MOST_NUMBERED = 40
 _CLIP_PERCENT = 99.9
-_SLICES_KB = 2500
+_SLICES_KB = 1000
 
 
 def plot_plan(pipe_map: PipeMap, *, truth: pd.DataFrame | None = None, title: str | None = None) -> go.Figure:
@@ -28,8 +30,9 @@ def plot_plan(pipe_map: PipeMap, *, truth: pd.DataFrame | None = None, title: st
     ``truth`` has points along known pipes, with ``pipe``, ``x_m`` and ``y_m``.
     """
     require_map(pipe_map)
-    figure = _plan_figure(pipe_map.crs is not None, title)
     lines = pipe_map.lines
+    spans = np.ptp(lines[["x_m", "y_m"]].to_numpy(), axis=0) + 4 * pipe_map.margin_m
+    figure = _plan_figure(pipe_map.crs is not None, title, *spans)
     names = joined(rows["name"].map(label) for _, rows in lines.groupby("line"))
     line = {"color": LINE_COLOUR, "width": 1}
     figure.add_scatter(
@@ -77,8 +80,8 @@ def plot_slices(
     require_choice("axis", axis, ("depth", "time"))
     if not (isinstance(cube, xr.DataArray) and cube.dims == ("depth", "y", "x")):
         raise DataError("plot_slices() needs the cube that a map's cube() method returns.")
-    figure = _plan_figure(cube.attrs.get("crs", "local") != "local", title)
     values, (x, y) = np.nan_to_num(cube.values), (cube[name].values for name in "xy")
+    figure = _plan_figure(cube.attrs.get("crs", "local") != "local", title, np.ptp(x), np.ptp(y))
     limit = float(np.percentile(values, _CLIP_PERCENT) or 1)
     sources = [strength_source(level / limit, max_kb=_SLICES_KB / len(values)) for level in values]
     first = int(np.square(values).sum(axis=(1, 2)).argmax())
@@ -104,6 +107,7 @@ def plot_slices(
         "pad": {"b": 12},
     }
     figure.update_layout(sliders=[slider], margin={"t": 140 if title else 110}, title={"y": 0.98})
+    figure.layout.height += _SLIDER_PX
     return figure.update_yaxes(autorange=True, constrain="domain").update_xaxes(constrain="domain")
 
 
@@ -143,9 +147,11 @@ def target_texts(targets: pd.DataFrame) -> list[str]:
     ]
 
 
-def _plan_figure(is_georeferenced: bool, title: str | None) -> go.Figure:
+def _plan_figure(is_georeferenced: bool, title: str | None, across_m: float, up_m: float) -> go.Figure:
+    """Axes to one scale, no taller than a site of this shape needs."""
     titles = ("Easting (m)", "Northing (m)") if is_georeferenced else ("x on the local grid (m)", "y (m)")
-    figure = new_figure(*titles, title=title, height=_HEIGHT)
+    drawing_px = np.clip(_USUAL_WIDTH_PX * up_m / across_m, _LEAST_PX, _MOST_PX) if across_m else _MOST_PX
+    figure = new_figure(*titles, title=title, height=_FRAME_PX + int(drawing_px))
     whole = {"exponentformat": "none", "separatethousands": False, "showgrid": False}
     return figure.update_xaxes(whole).update_yaxes(whole, scaleanchor="x")
 

@@ -12,7 +12,7 @@ from gprlab.radargram import Array
 MOST_COLUMNS = 2400
 MOST_ROWS = 800
 _FEWEST_PIXELS = 128 * 256
-_JPEG_QUALITIES = (90, 70)
+_JPEG_QUALITIES = (90, 70, 50)
 _UNEVEN_OVERSAMPLING = 4
 # From paper white through blue to near black, with lightness falling steadily.
 _STRENGTH_COLOURS = np.array([(250, 251, 252), (178, 212, 228), (72, 143, 190), (22, 72, 130), (8, 22, 52)])

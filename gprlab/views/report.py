@@ -22,15 +22,15 @@ from gprlab.radargram import history
 from gprlab.views.certainty import open_points
 from gprlab.views.overview import plot_survey
 from gprlab.views.radargrams import MAX_KB
-from gprlab.views.raster import MOST_COLUMNS
 from gprlab.views.targets import plot_depth_section, plot_targets
 from gprlab.views.waveform import plot_trade_off, plot_waveform_fit
 
 if TYPE_CHECKING:
     from IPython.display import HTML
 
-# All the pictures together, so that a report on many lines can still be sent by email.
-_PICTURES_KB = 10_000
+# The lines' pictures together. As text they take a third more, and with plotly.js and a map a report
+# stays under 10 MB, for email.
+_PICTURES_KB = 3600
 _SMALLEST_PICTURE_KB = 20
 _LIBRARIES = ("numpy", "scipy", "pandas", "xarray", "numba")
 
@@ -68,7 +68,8 @@ def show_lines(survey: Survey, *, progress: bool = False) -> None:
     The survey holds no samples, so each file is read again, one at a time. With several lines,
     ``progress`` names each on standard error.
     """
-    max_kb = min(max(_PICTURES_KB / max(2 * len(survey.lines), 1), _SMALLEST_PICTURE_KB), MAX_KB)
+    max_kb = _picture_kb(len(survey.lines))
+    said: list[list[str]] = []
     for number, line in enumerate(survey.lines, 1):
         if progress and len(survey.lines) > 1:
             print(f"[{number}/{len(survey.lines)}] {line.label}: drawing", file=sys.stderr, flush=True)
@@ -82,6 +83,9 @@ def show_lines(survey: Survey, *, progress: bool = False) -> None:
                 display_parts(html_part("missing_figure", reason=printable(explain(error))))
         table, notes = readable.readable_targets(line.targets), readable.target_notes(line.targets)
         display_parts(html_part("targets", line=line, table=table, notes=notes))
+        if points := open_points(line.targets):
+            display_parts(html_part("trust", points=points, is_repeated=points in said))
+            said.append(points)
         _show_fits(line)
 
 
@@ -97,10 +101,13 @@ def show_record(survey: Survey) -> None:
     display_parts(html_part("record", settings=settings, software=software, checksums=checksums))
 
 
+def _picture_kb(lines: int) -> float:
+    """Each line has two pictures."""
+    return min(max(_PICTURES_KB / max(2 * lines, 1), _SMALLEST_PICTURE_KB), MAX_KB)
+
+
 def _show_fits(line: Line) -> None:
-    """What the table leaves open, and the line's waveform fits, each with what was concluded from it."""
-    if points := open_points(line.targets):
-        display_parts(html_part("box", kind="notes", heading="How far to trust this table", items=points))
+    """The line's waveform fits, each with what was concluded from it."""
     if line.fits:
         display_parts(html_part("fits_heading", line=line))
     for fit in line.fits:
@@ -114,9 +121,11 @@ def _show_fits(line: Line) -> None:
 
 def _figures(line: Line, settings: Settings, max_kb: float) -> Iterator["go.Figure | HTML"]:
     section = time_section(settings.open(line))
-    yield plot_targets(section, line.targets, title="Radargram", max_kb=max_kb)
+    yield (figure := plot_targets(section, line.targets, title="Radargram", max_kb=max_kb))
+    left, right = figure.layout.xaxis.range
+    columns = round((right - left) / figure.data[0].dx)
     steps = [step.name.replace("_", " ") for step in history(section)]
-    yield html_part("radargram_caption", line=line, steps=steps, reduced=line.traces > MOST_COLUMNS)
+    yield html_part("radargram_caption", line=line, steps=steps, reduced=columns < section.sizes["trace"])
     velocity = typical_velocity(line.targets, settings.permittivity)
     if velocity is None or not {"x", "time"} <= set(section.coords):
         yield html_part("no_depth_section", has_scales={"x", "time"} <= set(section.coords))

@@ -61,6 +61,7 @@ def test_several_lines_get_links_and_an_overview(shown, tmp_path):
     anchors = [f"#{attrs['id']}" for _, attrs in page.tags if "id" in attrs]
     assert anchors == page.addresses[1:] == ["#line-1", "#line-2", "#line-3"]
     assert "1 line had no target" in page.text
+    assert page.text.count("As for an earlier line") == 1
     assert overview.data[1].x == pytest.approx([0.7, 1.7], abs=0.02)
     assert overview.data[1].y.tolist() == [1, 3]
 
