@@ -13,7 +13,7 @@ from gprlab.errors import DataError
 from gprlab.radargram import Radargram
 from gprlab.views.panels import LiveFigure
 from gprlab.views.radargrams import plot_radargram
-from gprlab.views.style import FOUND, GIVEN, label, new_figure
+from gprlab.views.style import FOUND, GIVEN, HALO, label, new_figure
 from gprlab.views.targets import Curve, add_curves, placed, require_columns
 
 _LOSSES = {"loss": "Training", "validation_loss": "Validation", "score_loss": "Scores", "box_loss": "Boxes"}
@@ -49,7 +49,7 @@ def plot_boxes(
         marker={"color": FOUND, "size": 7, "line": {"color": "white", "width": 1}},
         text=[f"{score:.2f}" for score in candidates["score"]],
         textposition="top center",
-        textfont={"weight": 700, "color": FOUND, "shadow": ", ".join(["0 0 2px white"] * 6)},
+        textfont={"weight": 700, "color": FOUND, "shadow": HALO},
         cliponaxis=False,
         name="Apex and score",
         showlegend=True,

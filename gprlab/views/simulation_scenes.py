@@ -81,7 +81,7 @@ def section_of(scene: Scene) -> Section:
             place = {"yanchor": "middle" if middle < bottom else "bottom", "xanchor": "left"}
             notes.append(_note(left, min(middle, bottom), f"ε = {stratum.medium.permittivity:.3g}", **place))
     if len(scene.pipes) <= _MOST_NAMED:
-        notes += [_note(p.x_m, p.depth_m + 2 * p.radius_m, p.material, yanchor="top") for p in scene.pipes]
+        notes += [_note(p.x_m, p.depth_m + 2 * p.radius_m, _made_of(p), yanchor="top") for p in scene.pipes]
     return Section(shapes, notes, (left, right), (height - 2 * _MARGIN * bottom, bottom))
 
 
@@ -110,6 +110,10 @@ def _pipe(pipe: Pipe) -> Iterator[dict[str, Any]]:
     yield _filled([_circle(pipe.x_m, pipe.centre_depth_m, core.radius_m)], filling, edge=_PVC)
     if rod_m := pipe.rod_radius_m:
         yield _filled([_circle(pipe.x_m, pipe.centre_depth_m + core.radius_m - rod_m, rod_m)], _METAL)
+
+
+def _made_of(pipe: Pipe) -> str:
+    return f"ε = {pipe.permittivity:.3g}" if pipe.material == "dielectric" else pipe.material
 
 
 def _shade(medium: Medium | None) -> str:

@@ -12,6 +12,8 @@ FOUND = "#e8590c"
 GIVEN = "#0b84c6"
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 SERIES = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9"]
+# Behind text that lies on a picture.
+HALO = ", ".join(["0 0 2px white"] * 6)
 
 _AXIS = {
     "showline": True,

@@ -14,7 +14,7 @@ from gprlab.errors import DataError
 from gprlab.fitting.axes import Axes
 from gprlab.radargram import Array, Radargram, source_name
 from gprlab.views.radargrams import MAX_KB, horizontal_axis, plot_radargram, vertical_axis
-from gprlab.views.style import FOUND, GIVEN, label
+from gprlab.views.style import FOUND, GIVEN, HALO, label
 
 _MOST_NUMBERED = 60
 _CURVE_POINTS = 41
@@ -164,7 +164,7 @@ def _add_markers(
         text=[f"{row['No.']}&nbsp;" for row in rows],
         cliponaxis=False,
         textposition="top left",
-        textfont={"size": 14, "weight": 700, "color": colour, "shadow": ", ".join(["0 0 2px white"] * 6)},
+        textfont={"size": 14, "weight": 700, "color": colour, "shadow": HALO},
         hovertext=["<br>".join(f"{title} {label(text)}" for title, text in row.items()) for row in rows],
         hoverinfo="text",
         hoverlabel={"align": "left", "bgcolor": "white", "bordercolor": colour, "font_color": "black"},

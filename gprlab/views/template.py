@@ -13,7 +13,7 @@ from gprlab.radargram import Radargram
 from gprlab.views.radargrams import drawable, horizontal_axis, plot_radargram, vertical_axis
 from gprlab.views.raster import reduced
 from gprlab.views.style import FOUND, GIVEN, new_figure
-from gprlab.views.targets import add_points
+from gprlab.views.targets import add_points, placed
 
 _MAP_CELLS = {"columns": 600, "rows": 300}
 _SET_ASIDE = "#6b7785"
@@ -92,18 +92,8 @@ def _mark(figure: go.Figure, match: TemplateMatch, table: pd.DataFrame, **style:
 
 
 def _picked_points(match: TemplateMatch) -> dict[str, list[float]]:
-    axes, across, down = (
-        Axes(match.line),
-        horizontal_axis(match.line).positions,
-        vertical_axis(match.line).positions,
-    )
-    points: dict[str, list[float]] = {"x": [], "y": []}
-    for picks in match.picks.values():
-        points["x"] += np.interp(axes.column(picks["trace"]), np.arange(len(across)), across).tolist()
-        points["y"] += np.interp(
-            axes.row(picks["trace"], picks["sample"]), np.arange(len(down)), down
-        ).tolist()
-    return points
+    places = [placed(match.line, picks, clipped=True) for picks in match.picks.values()]
+    return {name: [float(at) for place in places for at in place[axis]] for axis, name in enumerate("xy")}
 
 
 def _checked(match: TemplateMatch) -> TemplateMatch:
