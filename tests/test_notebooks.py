@@ -1,5 +1,6 @@
 """Every notebook runs to its end, with the small parameters in ``metadata.gprlab.test_parameters``."""
 
+import re
 from pathlib import Path
 
 import nbformat
@@ -30,13 +31,20 @@ def test_is_valid_and_stored_without_outputs(path):
 
 
 @every_notebook
+def test_its_links_lead_to_files(path):
+    text = "\n".join(cell.source for cell in read_notebook(path).cells if cell.cell_type == "markdown")
+    links = re.findall(r"\]\(([^):#]+)(?:#[^)]*)?\)", text)
+    assert not [link for link in links if not (path.parent / link).is_file()]
+
+
+@every_notebook
 def test_runs_and_draws_without_python_warnings(path, tmp_path):
     parameters = read_notebook(path).metadata.get("gprlab", {}).get("test_parameters", {})
     executed = run_notebook(path, parameters, cwd=tmp_path, cell_timeout_s=CELL_TIMEOUT_S)
     outputs = [output for cell in executed.cells for output in cell.get("outputs", ())]
     assert any("application/vnd.plotly.v1+json" in output.get("data", {}) for output in outputs)
     stderr = "".join(output.text for output in outputs if output.get("name") == "stderr")
-    assert not [kind for kind in ("RuntimeWarning", "DeprecationWarning", "FutureWarning") if kind in stderr]
+    assert not re.findall(r".*\wWarning: .*", stderr)
 
 
 def test_processing_runs_to_its_end_on_a_line_with_no_hyperbola(tmp_path):

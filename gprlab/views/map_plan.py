@@ -160,13 +160,14 @@ def _add_pipe(
     figure: go.Figure, number: int, rows: pd.DataFrame, phrases: list[str], *, numbered: bool
 ) -> None:
     colour, facts = pipe_colour(number), "<br>".join(map(label, phrases))
+    top = np.argmax(rows["y_m"].to_numpy())  # where the number is clear of the line
     figure.add_scatter(
         x=rows["x_m"],
         y=rows["y_m"],
         mode="lines+markers+text",
         line={"color": colour, "width": 3},
         marker={"size": 6},
-        text=[""] * (len(rows) - 1) + [f"<b>{number}</b>" if numbered else ""],
+        text=[f"<b>{number}</b>" if numbered and row == top else "" for row in range(len(rows))],
         textposition="top center",
         textfont={"color": colour, "size": 15},
         hovertext=target_texts(rows),
