@@ -4,21 +4,25 @@ import os
 import re
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
 import pydantic
 
 from gprlab.annotation.documents import document_text, read_document
-from gprlab.annotation.labels import Labels, first_problem
+from gprlab.annotation.labels import MATERIALS, TEXT_COLUMNS, Labels, Maker, first_problem
 from gprlab.errors import FileError, ParameterError
 from gprlab.io.atomic import atomic_path, require_same_kind
 from gprlab.io.limits import MEGABYTE
+from gprlab.io.numerals import is_number, to_number
 from gprlab.io.paths import as_path
+from gprlab.records import respelt
 
 FORMAT = "gprlab labels"
 FORMAT_VERSION = 2  # adds rejected, and nothing else
 SUFFIX = ".labels.json"
 MAX_BYTES = 100 * MEGABYTE
+
+_CHOICES = {"made_by": get_args(Maker), "seen_by": get_args(Maker), "material": MATERIALS}
 
 
 def labels_path(line: Path, channel: int = 0) -> Path:
@@ -40,7 +44,7 @@ def labels_path(line: Path, channel: int = 0) -> Path:
 def line_of(label_file: Path) -> Path:
     """The reverse of :func:`labels_path`."""
     return label_file.with_name(
-        re.sub(r"(?<=.)\.channel\d+$", "", label_file.name.removesuffix(SUFFIX)) or "_"
+        re.sub(rf"(?i)((?<=.)\.channel\d+)?{re.escape(SUFFIX)}$", "", label_file.name) or "_"
     )
 
 
@@ -80,10 +84,23 @@ def plain_labels(labels: Labels) -> dict[str, Any]:
 def labels_from(values: Mapping[str, Any], source: str) -> Labels:
     """The reverse of :func:`plain_labels`. ``source`` is what an error calls the values."""
     try:
-        return Labels.model_validate(values)
+        return Labels.model_validate(_as_meant(values))
     except pydantic.ValidationError as error:
         raise FileError(f"{source}: {first_problem(error)} Correct that entry.") from None
 
 
+def _as_meant(values: Mapping[str, Any], *, nested: bool = False) -> dict[str, Any]:
+    """Choices in any letter case, and numbers that were typed as text."""
+    meant = dict(values)
+    for key, value in values.items():
+        if key in _CHOICES:
+            meant[key] = respelt(value, _CHOICES[key])
+        elif isinstance(value, str) and key not in ("file", *TEXT_COLUMNS) and value and is_number(value):
+            meant[key] = to_number(value)
+        elif isinstance(value, list) and not nested:
+            meant[key] = [_as_meant(one, nested=True) if isinstance(one, dict) else one for one in value]
+    return meant
+
+
 def _document(path: str | os.PathLike[str]) -> dict[str, Any]:
-    return read_document(path, FORMAT, FORMAT_VERSION, max_bytes=MAX_BYTES)
+    return read_document(path, FORMAT, FORMAT_VERSION, max_bytes=MAX_BYTES, any_case=True)

@@ -8,15 +8,15 @@ from pathlib import Path, PureWindowsPath
 from typing import NamedTuple, get_args
 
 from gprlab.annotation.exchange import voc, yolo
-from gprlab.annotation.exchange.common import plain_name
 from gprlab.annotation.files import SUFFIX, channel_name, labels_path, line_of, read_labels, write_labels
-from gprlab.annotation.importing import FORMATS, PICTURE_SUFFIXES, READERS, SUFFIXES, format_of, swapped
+from gprlab.annotation.importing import FORMATS, PICTURE_SUFFIXES, READERS, SUFFIXES, format_in, swapped
 from gprlab.annotation.labels import Label, Labels, Maker
 from gprlab.annotation.pictures import Shape, open_line, raw_shape
 from gprlab.errors import FileError, require_choice, warn
 from gprlab.io import find_lines
 from gprlab.io.faults import blamed_on
 from gprlab.io.paths import as_path, listed, visible_files
+from gprlab.io.text import name_key
 from gprlab.processing.samples import with_progress
 
 OWN_FORMAT = "gprlab"
@@ -107,7 +107,8 @@ class Catalogue:
         entries = [
             entry
             for file, name in files
-            if format in (None, name) and not (self._own_first and name == OWN_FORMAT)
+            if format in (None, name)
+            and not (self._own_first and name == OWN_FORMAT and file.name.endswith(SUFFIX))
             for entry in self._entries_in(file, name)
         ]
         self._entries = _matched(entries, self.lines, channel)
@@ -153,7 +154,7 @@ class Catalogue:
 
     def _entries_in(self, file: Path, name: str) -> Iterator[_Entry]:
         if name == OWN_FORMAT:
-            if file == labels_path(line_of(file), self._channel):
+            if file.name.lower() == labels_path(line_of(file), self._channel).name.lower():
                 yield _Entry(name, file, line_of(file))
         elif name in ("voc", "yolo"):
             yield _Entry(name, file, file.with_suffix(""))
@@ -173,7 +174,7 @@ def _lines_in(top: Path, recursive: bool) -> list[Path]:
 
 def _files_at(source: Path) -> list[tuple[Path, str]]:
     if source.is_file():
-        return [(source, OWN_FORMAT if source.name.endswith(SUFFIX) else format_of(source))]
+        return [(source, _format(source))]
     if not source.is_dir():
         raise FileError(f"{source} does not exist. Name a file of labels, or a folder of them.")
     inside = (file for file in sorted(source.rglob("*")) if file.is_file())
@@ -183,27 +184,24 @@ def _files_at(source: Path) -> list[tuple[Path, str]]:
 
 
 def _recognised(files: Iterable[Path]) -> list[tuple[Path, str]]:
-    named = (
-        (file, OWN_FORMAT if file.name.endswith(SUFFIX) else SUFFIXES.get(file.suffix.lower()))
-        for file in files
-    )
-    return [
-        (file, name)
-        for file, name in named
-        if name and (name == OWN_FORMAT or FORMATS[name].recognises(file))
-    ]
+    named = ((file, _format(file)) for file in files if file.suffix.lower() in (*SUFFIXES, ".tsv"))
+    return [(file, name) for file, name in named if name == OWN_FORMAT or FORMATS[name].recognises(file)]
+
+
+def _format(file: Path) -> str:
+    return OWN_FORMAT if file.name.lower().endswith(SUFFIX) else format_in(file)
 
 
 def _matched(entries: list[_Entry], lines: list[Path], channel: int) -> dict[Path, _Entry]:
     """Give each entry to the line of its name. Where lines share a name, their folders decide."""
     by_name = defaultdict(list)
     for line in lines:
-        for name in set(map(_key, (line.name, line.stem, channel_name(line, channel)))):
+        for name in set(map(name_key, (line.name, line.stem, channel_name(line, channel)))):
             by_name[name].append(line)
     matched: dict[Path, _Entry] = {}
     strays = []
     for entry in sorted(entries, key=lambda entry: [OWN_FORMAT, *FORMATS].index(entry.format)):
-        candidates = by_name.get(_key(entry.named.name)) or by_name.get(_stem(entry.named), [])
+        candidates = by_name.get(name_key(entry.named.name)) or by_name.get(_stem(entry.named), [])
         if entry.format == "yolo":
             candidates = [line for line in candidates if not _is_side_file(entry.file, line)]
         if (owner := _nearest(entry.named, candidates)) is None:
@@ -229,11 +227,7 @@ def _is_side_file(text: Path, line: Path) -> bool:
 
 def _stem(named: Path) -> str:
     """The name without a picture's extension, which other tools change freely."""
-    return _key(named.stem if named.suffix.lower() in PICTURE_SUFFIXES else named.name)
-
-
-def _key(name: str) -> str:
-    return plain_name(name).casefold()
+    return name_key(named.stem if named.suffix.lower() in PICTURE_SUFFIXES else named.name)
 
 
 def _nearest(named: Path, candidates: list[Path]) -> Path | None:

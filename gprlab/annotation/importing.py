@@ -33,7 +33,7 @@ def import_labels(
     """
     require_choice("made_by", made_by, get_args(Maker))
     file = as_path(path)
-    if (name := format_of(file)) in READERS:
+    if (name := format_in(file)) in READERS:
         return READERS[name](file, made_by)
     yolo.rows_of(file)  # a fault in the file itself is named before a missing picture
     picture = _picture_of(file) if line is None else as_path(line)
@@ -48,6 +48,13 @@ def format_of(file: Path) -> str:
             "It takes .xml (Pascal VOC), .txt (YOLO), .json (COCO) and .csv."
         )
     return name
+
+
+def format_in(file: Path) -> str:
+    """The format of a file to be read. A spreadsheet saves a table with tabs as .txt or .tsv."""
+    suffix = file.suffix.lower()
+    is_table = suffix == ".txt" and table.recognises(file) and not yolo.recognises(file)
+    return "csv" if is_table or suffix == ".tsv" else format_of(file)
 
 
 def swapped(folder: Path, old: str, new: str) -> Path:

@@ -20,6 +20,7 @@ Maker = Literal["person", "model", "simulation"]
 Status = Literal["unseen", "partial", "labelled", "no_pipes"]
 BoxStyle = Literal["hyperbola", "surface"]
 
+MATERIALS = ("metal", "pvc_air", "pvc_water", "pvc_metal", "dielectric")
 BOX_STYLES = get_args(BoxStyle)
 BOX_COLUMNS = ("trace_min", "trace_max", "sample_min", "sample_max")
 TEXT_COLUMNS = ("class_name", "material", "made_by", "author")

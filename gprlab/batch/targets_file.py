@@ -6,10 +6,12 @@ from tempfile import TemporaryDirectory
 
 import pandas as pd
 
+from gprlab.annotation.labels import MATERIALS
 from gprlab.errors import DataError, FileError, ParameterError, warn
 from gprlab.io.limits import require_version
 from gprlab.io.paths import as_path
-from gprlab.io.tables import VERSION_COLUMN, read_table, write_table
+from gprlab.io.tables import VERSION_COLUMN, has_columns, numbers_in, read_table, write_table
+from gprlab.records import respelt
 
 FORMAT_VERSION = 1
 
@@ -17,9 +19,9 @@ _REQUIRED = ("trace", "sample")
 _TEXT = ("file", "material", "note")
 _UNITLESS = ("channel", "trace", "sample", "score", "slope", VERSION_COLUMN)
 _UNITS = ("_m", "_ns")
+_MEASURES = ("x_m", "time_ns", "depth_m", "depth_sd_m", "velocity_m_per_ns", "radius_m", "radius_sd_m")
 # A micrometre or a femtosecond: far below what a radar resolves, and short enough to read.
 _DECIMALS = 6
-_HEADER_BYTES = 4096
 _SUMMARY_LABEL = r"(grand |sub)?totals?|sum|mean|average"
 
 
@@ -45,16 +47,19 @@ def targets_csv(targets: pd.DataFrame) -> bytes:
 def read_targets(path: str | os.PathLike[str]) -> pd.DataFrame:
     """Read what :func:`write_targets` or ``gprlab locate`` wrote, also once a spreadsheet has saved it."""
     file = as_path(path)
-    table, name = _without_totals(file.name, read_table(file)), file.name
+    table = read_table(file, (*_TEXT, *_UNITLESS, *_MEASURES).__contains__, text=_TEXT)
+    table, name = _without_totals(file.name, table), file.name
     versions = pd.to_numeric(table.get(VERSION_COLUMN, pd.Series()), errors="coerce").dropna()
     require_version(file, max(versions, default=FORMAT_VERSION), FORMAT_VERSION)
     if missing := [column for column in _REQUIRED if column not in table]:
         raise FileError(f"{name} has no column {missing[0]!r}. Name a table that gprlab locate wrote.")
     for column in table:
         if column in _UNITLESS or column.endswith(_UNITS):
-            _require_numbers(name, table[column])
+            numbers_in(name, table[column])
         elif column in _TEXT:
-            table[column] = table[column].map(str, na_action="ignore").astype(object)
+            table[column] = table[column].astype(object)
+    if "material" in table:
+        table["material"] = table["material"].map(lambda word: respelt(word, MATERIALS)).astype(object)
     if len(blank := table.index[table[list(_REQUIRED)].isna().any(axis=1)]):
         raise FileError(
             f"{name} has no trace or sample for target {blank[0] + 1}. Delete totals and remarks."
@@ -64,11 +69,8 @@ def read_targets(path: str | os.PathLike[str]) -> pd.DataFrame:
 
 def is_targets_file(path: Path) -> bool:
     """Whether this is a table of targets, such as an earlier run left among the radar files."""
-    if path.suffix.lower() != ".csv" or not path.is_file():
-        return False
-    with path.open("rb") as stream:
-        header = stream.readline(_HEADER_BYTES)
-    return all(column.encode() in header for column in (*_REQUIRED, "depth_m", "score"))
+    is_csv = path.suffix.lower() == ".csv" and path.is_file()
+    return is_csv and has_columns(path, (*_REQUIRED, "score"))
 
 
 def _without_totals(name: str, table: pd.DataFrame) -> pd.DataFrame:
@@ -81,12 +83,3 @@ def _without_totals(name: str, table: pd.DataFrame) -> pd.DataFrame:
     if totals.any():
         warn(f"{name} has a row of totals after target {totals.idxmax()}, which was left out.")
     return table[~totals].reset_index(drop=True)
-
-
-def _require_numbers(name: str, column: pd.Series) -> None:
-    if not pd.api.types.is_numeric_dtype(column):
-        words = column[pd.to_numeric(column.str.replace(",", "."), errors="coerce").isna()].dropna()
-        example = f", such as {words.iloc[0]!r}" if len(words) else ""
-        raise FileError(
-            f"{name} has text in its column {column.name!r}{example}. Leave a number, or nothing."
-        )

@@ -16,6 +16,12 @@ PicksLike: TypeAlias = pd.DataFrame | Mapping[str, Any] | str | os.PathLike[str]
 
 FEWEST_PICKS = 4
 
+_SPELLINGS = {
+    "x_m": ("x_m", "distance_m", "position_m"),
+    "time_ns": ("time_ns", "t_ns", "twt_ns", "twtt_ns", "two_way_time_ns", "travel_time_ns"),
+    "weight": ("weight", "weights"),
+}
+
 
 class Picks(NamedTuple):
     """Arrival times along one hyperbola. Weights are inverse standard deviations, up to a factor."""
@@ -65,7 +71,11 @@ def _as_table(given: PicksLike) -> tuple[pd.DataFrame, str]:
     if isinstance(given, str | os.PathLike):
         from gprlab.io.tables import read_table
 
-        return read_table(given), Path(given).name
+        table = read_table(given, lambda name: any(name in names for names in _SPELLINGS.values()))
+        found = {
+            next((name for name in names if name in table), own): own for own, names in _SPELLINGS.items()
+        }
+        return table.rename(columns=found), Path(given).name
     try:
         return given if isinstance(given, pd.DataFrame) else pd.DataFrame(given), "The table of picks"
     except (TypeError, ValueError) as error:

@@ -27,7 +27,7 @@ _TIME_SPELLINGS = {
     1e-3: "ps psec picoseconds",
 }
 # What each unit is in ns, m or MHz.
-_UNITS = {
+UNITS = {
     TIME: {name: scale for scale, names in _TIME_SPELLINGS.items() for name in names.split()},
     DISTANCE: METRES_PER_UNIT | {"km": 1000.0},
     FREQUENCY: {"hz": 1e-6, "khz": 1e-3, "mhz": 1.0, "ghz": 1e3},
@@ -54,7 +54,7 @@ def axes_in(label: str) -> list[Axis]:
     if any(word.isdigit() for word in words):
         return []
     kinds = [kind for word in words for kind, names in _WORDS.items() if word in names.split()]
-    scales = {kind: scale for kind, units in _UNITS.items() for word in words if (scale := units.get(word))}
+    scales = {kind: scale for kind, units in UNITS.items() for word in words if (scale := units.get(word))}
     return [Axis(kind, scales.get(kind)) for kind in dict.fromkeys([*kinds, *(scales.keys() & {TIME})])]
 
 

@@ -1,117 +1,121 @@
-"""Split delimited text into cells, and read numbers as people write them."""
+"""Split delimited text into rows of cells, whatever separates them. Every table is split here."""
 
 import csv
 import itertools
-import math
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
-from pathlib import Path
+from collections.abc import Iterable, Iterator
 
 from gprlab.errors import FileError
+from gprlab.io.numerals import Notation, count_numbers, is_number
+from gprlab.io.text import plain, unwrapped
 
 Row = list[str]
 
 # In order of preference: beside a semicolon or a tab, a comma is a decimal mark.
 _SEPARATORS = ("\t", ";", "|", ",")
-_SAMPLE_ROWS = 100
+# The head of a file reaches past any titles, but stops early where the rows are long.
+_MOST_HEAD_LINES, _FEWEST_HEAD_LINES, _HEAD_CHARACTERS = 1000, 100, 200_000
+_VOTING_LINES, _VOTING_CHARACTERS = 30, 1000
 _DECLARED_SEPARATOR = re.compile(r'\s*"?sep=(.)"?[,;\t ]*\n', re.IGNORECASE)
-_MISSING = {"", "nan", "na", "n/a", "#n/a", "null", "<na>"}
-_PLAIN_SIGNS = str.maketrans("−－＋．", "--+.")
-_NUMERIC_ROW = re.compile(r"[-+−\d.,;eE\s|]*")
-_SPLIT_NUMBERS = re.compile(r"\d[;|\s]+[-+−]?\d")
-_GROUPED_BY_COMMAS = re.compile(r"[-+−]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?")
-_GROUPED_BY_POINTS = re.compile(r"[-+−]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?")
-_GROUPED_BY_SPACES = re.compile(r"[-+]?[1-9]\d{0,2}([ '’\u00a0\u202f]\d{3})+(\.\d*)?")
+# What lies between two decimal commas, as in 1,5 2,5.
+_CUT_NUMBERS = re.compile(r"\d+([eE][-+]?\d+)?([;|\s]+[-+−]?\d+)+")
 
 
-def split_rows(path: Path, text: str) -> Iterator[tuple[int, Row]]:
-    """Each row that is not blank, as its line number and its trimmed cells, whatever separates them."""
-    declared = _DECLARED_SEPARATOR.match(text)
-    if declared:
-        text = "\n" * declared[0].count("\n") + text[declared.end() :]
-    try:
-        yield from _rows(text, declared[1] if declared else _separator(text))
-    except csv.Error as error:
-        raise FileError(f"{path.name} is not a table ({error}). Save it as CSV.") from error
+class Sheet:
+    r"""The rows of a text that are not blank, each as its line number and its trimmed cells.
 
-
-def _rows(text: str, separator: str) -> Iterator[tuple[int, Row]]:
-    lines: Iterable[str] = (match[0] for match in re.finditer(r".*\n|.+", text))
-    if separator == " ":
-        lines = (line.replace("\t", " ").strip() for line in lines)
-    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
-    for row in reader:
-        cells = [cell.strip() for cell in row]
-        if any(cells):
-            yield reader.line_num, cells
-
-
-def _separator(text: str) -> str:
-    """The separator that gives most rows the same number of cells. Spaces are the last resort."""
-    votes = {separator: _agreeing_rows(text, separator) for separator in _SEPARATORS}
-    best = max(votes, key=votes.__getitem__)
-    return " " if _agreeing_rows(text, " ") > max(2 * votes[best], 1) else best
-
-
-def _agreeing_rows(text: str, separator: str) -> int:
-    widths: Counter[int] = Counter()
-    try:
-        for _, row in itertools.islice(_rows(text, separator), _SAMPLE_ROWS):
-            if len(row) > 1 and not (separator == "," and _cuts_numbers(row)):
-                widths[len(row)] += 1
-    except csv.Error:
-        return 0
-    return max(widths.values(), default=0)
-
-
-def _cuts_numbers(row: Row) -> bool:
-    """Whether splitting at commas has gone through decimal marks, as in ``1,5 2,5``."""
-    joined = ",".join(row[:10])
-    broken = [cell for cell in row[:10] if _SPLIT_NUMBERS.search(cell) and not is_number(cell)]
-    return bool(broken and _NUMERIC_ROW.fullmatch(joined))
-
-
-def number_reader(cells: Iterable[str]) -> Callable[[str], float]:
-    """A function that reads numbers written as these cells are, and raises ``ValueError`` on text.
-
-    A comma is a decimal mark, unless it only ever groups thousands beside decimal points.
-
-    >>> number_reader(["1,250", "0,5"])("1,250"), number_reader(["1,250", "0.5"])("1,250")
-    (1.25, 1250.0)
+    >>> list(Sheet("a.csv", "x;t\n;\n0,5; 12\n"))
+    [(1, ['x', 't']), (3, ['0,5', '12'])]
     """
-    marked = [cell for cell in cells if ("," in cell or "." in cell) and _NUMERIC_ROW.fullmatch(cell)]
-    commas = [cell for cell in marked if "," in cell]
-    if all(map(_GROUPED_BY_COMMAS.fullmatch, commas)) and any("." in cell for cell in marked):
-        return lambda cell: _number(cell.replace(",", "") if _GROUPED_BY_COMMAS.fullmatch(cell) else cell)
-    if any("." in cell and _GROUPED_BY_POINTS.fullmatch(cell) for cell in commas):
-        return lambda cell: _number(cell.replace(".", "") if _GROUPED_BY_POINTS.fullmatch(cell) else cell)
-    return _number
 
+    def __init__(self, source: str, text: str) -> None:
+        self._source = source
+        if declared := _DECLARED_SEPARATOR.match(text):
+            text = "\n" * declared[0].count("\n") + text[declared.end() :]
+        head = _head(text)
+        # A spreadsheet that expected another separator saves each line as one cell.
+        wrapped = [line for line in head if unwrapped(line) != line and not is_number(unwrapped(line))]
+        if 2 * len(wrapped) > len(head):
+            text = "\n".join(map(unwrapped, text.split("\n")))
+            head = _head(text)
+        self._text, self._head_rows = text, len(head)
+        self.separator = declared[1] if declared else _separator(head)
 
-def _number(cell: str) -> float:
-    if cell.lower() in _MISSING:
-        return math.nan
-    if "_" in cell:  # Python would read the name 2024_01 as a number
-        raise ValueError(cell)
-    plain = (cell if cell.isascii() else cell.translate(_PLAIN_SIGNS)).replace(",", ".")
-    try:
-        return float(plain)
-    except ValueError:
-        if not _GROUPED_BY_SPACES.fullmatch(plain):
-            raise
-        return float(re.sub(r"[^-+\d.]", "", plain))
+    def __iter__(self) -> Iterator[tuple[int, Row]]:
+        try:
+            yield from _rows(_lines(_without_open_quotes(self._text, self.separator)), self.separator)
+        except csv.Error as error:
+            raise FileError(f"{self._source} is not a table ({error}). Save it as CSV.") from error
 
+    def head(self) -> list[tuple[int, Row]]:
+        """Enough of the first rows to tell the layout from."""
+        return list(itertools.islice(self, self._head_rows))
 
-def is_number(cell: str) -> bool:
-    """Whether a cell is a number in any notation, or stands for a missing one."""
-    try:
-        _number(cell)
-    except ValueError:
-        return bool(_GROUPED_BY_COMMAS.fullmatch(cell) or _GROUPED_BY_POINTS.fullmatch(cell))
-    return True
+    def notation(self, rows: Iterable[Row]) -> Notation:
+        """The reader of numbers that are written as in these rows."""
+        return Notation(self._source, itertools.chain.from_iterable(rows), self.separator)
 
 
 def filled_width(row: Row) -> int:
     """A row's length without the empty cells that end it."""
     return next((len(row) - index for index, cell in enumerate(reversed(row)) if cell), 0)
+
+
+def filled(row: Row) -> Row:
+    """A row without the empty cells at either end."""
+    return list(itertools.dropwhile(lambda cell: not cell, row[: filled_width(row)]))
+
+
+def _lines(text: str) -> Iterator[str]:
+    return (match[0] for match in re.finditer(r".*\n|.+", text))
+
+
+def _head(text: str) -> list[str]:
+    lines: list[str] = []
+    size = 0
+    for line in itertools.islice(filter(str.strip, _lines(text)), _MOST_HEAD_LINES):
+        lines.append(line)
+        if (size := size + len(line)) > _HEAD_CHARACTERS and len(lines) >= _FEWEST_HEAD_LINES:
+            break
+    return lines
+
+
+def _without_open_quotes(text: str, separator: str) -> str:
+    """A quote that opens a cell and is never closed would swallow the rows below it."""
+    if '"' not in text:
+        return text
+    ends = rf"[{re.escape(separator)}\n]"
+    opens = rf'"(?<![^\n{re.escape(separator)}]")(?!"| *+(?:{ends}|\Z))'
+    return re.sub(rf'{opens}(?=[^"\n]*+(?:\n|\Z))(?![^"]*+"(?:"| *(?:{ends}|\Z)))', "", text)
+
+
+def _rows(lines: Iterable[str], separator: str) -> Iterator[tuple[int, Row]]:
+    if separator == " ":
+        lines = (plain(line).replace("\t", " ").strip() for line in lines)
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+    for row in reader:
+        cells = [cell.strip() for cell in row]
+        if cells and separator in ", ":  # the padding of a spreadsheet that did not split the line
+            cells[-1] = cells[-1].rstrip(";\t ")
+        if any(cells):
+            yield reader.line_num, cells
+
+
+def _separator(head: list[str]) -> str:
+    """The one that gives most numbers, or else most rows of one width. Spaces are the last resort."""
+    step = max(len(head) // _VOTING_LINES, 1)
+    lines = [line[:_VOTING_CHARACTERS] for line in {*head[::step], *head[-_VOTING_LINES // 3 :]}]
+    votes = {separator: _votes(lines, separator) for separator in (*_SEPARATORS, " ")}
+    kind = 0 if any(numbers for numbers, _ in votes.values()) else 1
+    best = max(_SEPARATORS, key=lambda separator: votes[separator][kind])
+    return " " if votes[" "][kind] > max(2 * votes[best][kind], 1) else best
+
+
+def _votes(lines: list[str], separator: str) -> tuple[int, int]:
+    """How many numbers stand in rows of several, and how many rows are of the most usual width."""
+    rows = [row for line in lines for _, row in _rows([line.replace("\0", "")], separator) if len(row) > 1]
+    if separator == ",":
+        rows = [row for row in rows if not any(map(_CUT_NUMBERS.fullmatch, row))]
+    numbers = sum(count for count in map(count_numbers, rows) if count > 1)
+    return numbers, max(Counter(map(len, rows)).values(), default=0)

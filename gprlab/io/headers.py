@@ -11,8 +11,9 @@ import numpy as np
 
 from gprlab.errors import FileError
 from gprlab.io.limits import MAX_HEADER_BYTES
+from gprlab.io.numerals import Notation, is_number, to_number, two_readings
 from gprlab.io.paths import beside
-from gprlab.io.text import read_text
+from gprlab.io.text import plain, read_text, unwrapped
 
 _UNIT_SPELLINGS = {
     1.0: "m meter meters metre metres",
@@ -24,6 +25,10 @@ _UNIT_SPELLINGS = {
 METRES_PER_UNIT = {name: metres for metres, names in _UNIT_SPELLINGS.items() for name in names.split()}
 
 _NUMBER = re.compile(r"[-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d+)?")
+_NUMBER_AND_UNIT = re.compile(r"([-+]?[\d.,' ]*\d(?:[eE][-+]?\d+)?)( ?[^\W\d_]*)")
+# The fields that set a line's size and scales. No other one keeps the data from being read.
+_MEASURES = re.compile("SAMPLES|PTS/TRC|FREQUENCY|DISTANCE|STEP SIZE|SEPARATION|WINDOW")
+_UNREAD_UNITS = ("cm", "mm", "us", "µs", "ps", "ghz")
 _FREQUENCY = re.compile(r"(?<![\d.,/])(\d+(?:[.,]\d+)?)[\s_-]*([MG])Hz", re.IGNORECASE)
 _ANTENNA_RANGE_MHZ = (1, 20_000)
 
@@ -39,24 +44,47 @@ def header_beside(path: Path, suffix: str) -> Path:
 
 
 def read_fields(path: Path, separator: str) -> dict[str, str]:
-    """The ``KEY<separator>value`` lines of a header file."""
-    return _parse_fields(read_text(path, max_bytes=MAX_HEADER_BYTES), separator)
+    """The ``KEY<separator>value`` lines of a header, with keys in capitals and measures in plain form."""
+    fields = _parse_fields(plain(read_text(path, max_bytes=MAX_HEADER_BYTES)), separator)
+    matches = {key: _NUMBER_AND_UNIT.fullmatch(value) for key, value in fields.items()}
+    numbers = {key: match.groups() for key, match in matches.items() if match and is_number(match[1])}
+    # An instrument groups no thousands, so a lone comma is read as where semicolons separate.
+    notation = Notation(path.name, (digits for digits, _ in numbers.values()), ";")
+    for key, (digits, unit) in numbers.items():
+        if not _MEASURES.search(key):
+            continue
+        if unit.strip().lower() in _UNREAD_UNITS:
+            raise FileError(
+                f"{path.name} gives {key} in {unit.strip()}, but the format fixes its unit. "
+                "Convert the value, and write no unit."
+            )
+        if re.search("[,' ]", digits):
+            try:
+                fields[key] = f"{notation.number(digits):.15g}{unit}"
+            except FileError:
+                raise FileError(f"{path.name} gives {key} as {two_readings(digits)}") from None
+    return fields
 
 
 def _parse_fields(text: str, separator: str) -> dict[str, str]:
-    """The ``KEY<separator>value`` lines of a header, with keys in capitals.
+    """The lines that have the format's own separator, or else the one that they were retyped with.
 
-    >>> _parse_fields("Start  time: 10:40", ":")
+    >>> _parse_fields("Start  time: 10:40;;", ":")
     {'START TIME': '10:40'}
     """
-    pairs = (line.partition(separator) for line in text.split("\n"))
-    return {" ".join(key.upper().split()): value.strip().strip('"') for key, found, value in pairs if found}
+    lines = [unwrapped(line).strip(",; \t") for line in text.split("\n")]
+    counts = {mark: sum(mark in line for line in lines) for mark in (separator, "=", ":", "\t", ";")}
+    usual = next((mark for mark, count in counts.items() if 2 * count > max(counts.values())), separator)
+    pairs = (line.partition(usual) for line in lines)
+    return {
+        " ".join(key.upper().split()).strip('"'): value.strip(';\t "') for key, found, value in pairs if found
+    }
 
 
 def number(text: str | None) -> float | None:
     """The finite number that a header value starts with, with a decimal point or comma."""
-    match = _NUMBER.match((text or "").strip().replace("−", "-"))
-    value = float(match[0].replace(",", ".")) if match else math.nan
+    match = _NUMBER.match(plain(text or "").strip())
+    value = to_number(match[0]) if match else math.nan
     return value if math.isfinite(value) else None
 
 

@@ -12,13 +12,15 @@ from typing import NamedTuple
 import numpy as np
 
 from gprlab.errors import FileError, warn
+from gprlab.io.cells import Sheet
 from gprlab.io.headers import number
 from gprlab.io.limits import MAX_SIDE_FILE_BYTES
-from gprlab.io.text import read_text
+from gprlab.io.text import plain, read_text, unwrapped
 from gprlab.radargram import Array
 
 _SENTENCE = re.compile(r"\$(G[A-Z](?:GGA|RMC),[^*$\n]*)(?:\*([0-9A-F]{2}))?", re.IGNORECASE)
-_ANGLE = r"(-?\d{1,3}(?::\d+:\d+)?(?:[.,]\d+)?)"
+_IN_COLUMNS = re.compile(r"\$G[A-Z]{4}[;\t]", re.IGNORECASE)
+_ANGLE = r"(-?\d{1,3}(?::\d+:\d+)?(?:[.,]\d+)?(?:e[-+]?\d{1,2})?)"
 _COR_POSITION = re.compile(
     rf"[\s,;]{_ANGLE}[\s,;]{{0,20}}([NS])[\s,;]+{_ANGLE}[\s,;]*([EW])\b[ ]*[\t,;]?(.*)", re.IGNORECASE
 )
@@ -51,7 +53,7 @@ def read_positions(path: Path | None, parse: Callable[[str], Fixes], traces: int
     if path is None:
         return {}
     try:
-        fixes = parse(read_text(path, max_bytes=MAX_SIDE_FILE_BYTES))
+        fixes = parse(plain(read_text(path, max_bytes=MAX_SIDE_FILE_BYTES)))
     except FileError as error:
         warn(f"{error} The line was read without positions.")
         return {}
@@ -81,6 +83,7 @@ def nmea_fixes(text: str, *, label: str, first_trace: int) -> Fixes:
 
     Order comes from trace numbers and never from the clock, so a line may pass midnight.
     """
+    text = "\n".join(_with_commas(unwrapped(line)) for line in text.split("\n"))
     parts = re.split(label, text, flags=re.IGNORECASE | re.MULTILINE)
     checked = [_checksum_holds(*match) for match in _SENTENCE.findall(text) if match[1]]
     # Where most checksums fail, software has rewritten the sentences and left the old ones in place.
@@ -90,6 +93,11 @@ def nmea_fixes(text: str, *, label: str, first_trace: int) -> Fixes:
         trace = int(digits) - first_trace
         fixes[trace] = fixes.get(trace) or next(_positions_in(block, verify), None)
     return list(fixes.items())
+
+
+def _with_commas(line: str) -> str:
+    """A sentence again, after a spreadsheet has saved its fields with another separator."""
+    return re.sub(r"[;\t]", ",", line.replace(",", ".")) if _IN_COLUMNS.search(line) else line
 
 
 def checked_sentence(line: str) -> Sentence | None:
@@ -154,9 +162,11 @@ def _position(
 
 def cor_fixes(text: str) -> Fixes:
     """Fixes from a MALA or ImpulseRadar COR table, whose traces count from 1."""
-    rows = re.findall(r'^[ \t"]*([0-9]{1,9})(?![0-9])(.{0,300})', text, flags=re.MULTILINE)
+    # Some receivers put spaces between a few of the fields, so the cells are joined again and searched.
+    lines = ("\t".join(row).lstrip() for _, row in Sheet("The COR file", text))
+    rows = [match.groups() for line in lines if (match := re.match(r"([0-9]{1,9})(?![0-9])(.{0,300})", line))]
     first_trace = 0 if any(int(digits) == 0 for digits, _ in rows) else 1
-    return [(int(digits) - first_trace, _cor_position(row.replace('"', ""))) for digits, row in rows]
+    return [(int(digits) - first_trace, _cor_position(row)) for digits, row in rows]
 
 
 def _cor_position(row: str) -> Position | None:
@@ -165,7 +175,9 @@ def _cor_position(row: str) -> Position | None:
     if not match:
         return None
     latitude, north, longitude, east, rest = match.groups()
-    height = number(rest.split(",")[0] if row.lstrip().startswith(",") else rest.split("\t")[0])
+    height = number(cell := rest.split("\t")[0])
+    if re.search(r"\d[-)]", cell):  # an accountant's minus sign
+        return None
     return _position(_degrees(latitude), north.upper(), _degrees(longitude), east.upper(), height)
 
 

@@ -1,6 +1,5 @@
 """Matrices as CSV or text, with time down the rows, with or without titles and axes."""
 
-import itertools
 from collections import Counter
 from collections.abc import Callable, Iterable
 from pathlib import Path
@@ -10,17 +9,17 @@ import numpy as np
 
 from gprlab.errors import FileError, warn
 from gprlab.io import axes, csv_writing, metadata
-from gprlab.io.cells import Row, filled_width, is_number, number_reader, split_rows
+from gprlab.io.cells import Row, Sheet, filled, filled_width
 from gprlab.io.formats import Evidence, Format, data_suffixes, first_bytes
 from gprlab.io.limits import require_shape, require_version
-from gprlab.io.tables import VERSION_COLUMN
+from gprlab.io.numerals import count_numbers, is_number, to_number
+from gprlab.io.tables import VERSION_COLUMN, column_name
 from gprlab.io.text import decode, is_text, read_text
 from gprlab.io.traces import TIME_DOUBT, amplitudes
 from gprlab.radargram import Array, Radargram, make_radargram
 
 SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".asc")
 
-_SAMPLE_ROWS = 100
 _MIN_RAMP = 4
 _EVEN_WITHIN_STEPS = 0.1
 # Times may be rounded by this much, and a missing row moves them by half a step.
@@ -36,7 +35,7 @@ class _Grid(NamedTuple):
 
     values: Array
     headings: list[Row]
-    to_number: Callable[[str], float]
+    number: Callable[[str], float]
 
 
 def recognises(path: Path, head: bytes) -> bool:
@@ -44,37 +43,52 @@ def recognises(path: Path, head: bytes) -> bool:
     if not is_text(head):
         return False
     return path.suffix.lower() in SUFFIXES or any(
-        _is_numeric(row) or VERSION_COLUMN in row for _, row in _first_rows(path, head)
+        _is_numeric(row) or VERSION_COLUMN in _names_in(row) for row in _first_rows(path, head)
     )
 
 
 def holds_a_line(path: Path, head: bytes) -> bool:
     """Whether a text file is gprlab's own radargram, or a table of numbers with the size of one."""
-    rows = [row for _, row in _first_rows(path, head)]
-    if any(csv_writing.NOTES_COLUMN in row for row in rows[:1]):
+    rows = _first_rows(path, head)
+    margin = min((filled_width(row) - len(filled(row)) for row in rows[-_MIN_LINE_ROWS:]), default=0)
+    rows = [row[margin : filled_width(row)] for row in rows if filled_width(row) > margin]
+    if any(csv_writing.NOTES_COLUMN in _names_in(row) for row in rows):
         return True
-    wide = [row for row in rows if filled_width(row) >= _MIN_LINE_COLUMNS and _is_numeric(row[1:])]
-    is_table = any(VERSION_COLUMN in row for row in rows[:1])
-    return not is_table and (len(wide) >= _MIN_LINE_ROWS or (bool(wide) and path.stat().st_size > len(head)))
+    # An accountant's negative numbers count, so that reading the file says what is wrong with it.
+    wide = [
+        at
+        for at, row in enumerate(rows)
+        if len(row) >= _MIN_LINE_COLUMNS and _is_numeric([cell.strip("()-") for cell in row[1:]])
+    ]
+    above = rows[: wide[0]] if wide else []
+    if not wide or any(len(row) >= _MIN_LINE_COLUMNS and _names_quantities(row) for row in above):
+        return False
+    return len(wide) >= _MIN_LINE_ROWS or path.stat().st_size > len(head)
 
 
 def read(path: Path, channel: int) -> Radargram:
     """Read the matrix, with the scales that its axes give, and gprlab's notes if gprlab wrote it."""
-    lines = split_rows(path, read_text(path))
-    first = list(itertools.islice(lines, _SAMPLE_ROWS))
-    titles = next((row for _, row in first if csv_writing.NOTES_COLUMN in row), None)
+    sheet = Sheet(path.name, read_text(path))
+    head = sheet.head()
+    titles = next((row for _, row in head if csv_writing.NOTES_COLUMN in _names_in(row)), None)
     if titles is None:
-        return _line(path, _grid(path, itertools.chain(first, lines)))
+        return _line(path, _grid(path, sheet, head, sheet))
     notes: list[str] = []
-    line = _line(path, _grid(path, _without_notes(path, itertools.chain(first, lines), titles, notes)))
+    head = list(_without_notes(path, head, titles, []))
+    line = _line(path, _grid(path, sheet, head, _without_notes(path, sheet, titles, notes)))
     return metadata.restore(path, line, csv_writing.joined_notes(notes), csv_writing.FORMAT_VERSION)
 
 
-def _first_rows(path: Path, head: bytes) -> list[tuple[int, Row]]:
+def _first_rows(path: Path, head: bytes) -> list[Row]:
     """A long row may run past the bytes at hand, so its last cell is dropped."""
     text = decode(head)
     whole = text if len(head) == path.stat().st_size else text.rstrip("0123456789.eE+-")
-    return list(itertools.islice(split_rows(path, whole), _SAMPLE_ROWS))
+    return [row for _, row in Sheet(path.name, whole).head()]
+
+
+def _names_in(row: Row) -> list[str]:
+    """The words in a row, as column names. One that ends in a number is taken to have none."""
+    return [] if is_number(row[max(filled_width(row), 1) - 1]) else [column_name(cell) for cell in row]
 
 
 def _is_numeric(row: Row) -> bool:
@@ -83,8 +97,7 @@ def _is_numeric(row: Row) -> bool:
 
 def _without_notes(path: Path, lines: _Lines, titles: Row, notes: list[str]) -> _Lines:
     """The rows of gprlab's own file without its last two columns, whose notes are added to ``notes``."""
-    notes_at = titles.index(csv_writing.NOTES_COLUMN)
-    version_at = titles.index(VERSION_COLUMN)
+    notes_at, version_at = map(_names_in(titles).index, (csv_writing.NOTES_COLUMN, VERSION_COLUMN))
     for line, row in lines:
         version, note = (row[at] if at < len(row) else "" for at in (version_at, notes_at))
         if version.isdecimal():
@@ -95,34 +108,37 @@ def _without_notes(path: Path, lines: _Lines, titles: Row, notes: list[str]) -> 
             yield line, kept
 
 
-def _grid(path: Path, lines: _Lines) -> _Grid:
-    lines = iter(lines)
-    first = list(itertools.islice(lines, _SAMPLE_ROWS))
-    widths = Counter(filled_width(row) for _, row in first if _is_numeric(row))
+def _grid(path: Path, sheet: Sheet, head: list[tuple[int, Row]], lines: _Lines) -> _Grid:
+    """``head`` is the first of the ``lines``."""
+    numeric = [at for at, (_, row) in enumerate(head) if _is_numeric(row)]
+    widths = Counter(filled_width(head[at][1]) for at in numeric)
     if not widths:
-        raise _not_a_matrix(path, _fault(*first[-1], 0) if first else "has no rows of numbers")
+        raise _not_a_matrix(path, _fault(*head[-1], 0) if head else "has no rows of numbers")
     width = max(widths, key=lambda width: widths[width] * width)
-    start = next(at for at, (_, row) in enumerate(first) if _is_numeric(row) and _spans(row, width))
-    if start and _is_spoilt_data(first[start - 1][1], width):
-        raise _not_a_matrix(path, _fault(*first[start - 1], width))
-    to_number = number_reader(cell for _, row in first[max(start - 1, 0) :] for cell in row)
-    titles = [_uncommented(row) for _, row in first[:start]]
-    values = _numbers(path, itertools.chain(first[start:], lines), width, to_number, titles)
+    body = [at for at in numeric if _spans(head[at][1], width)]
+    start = body[0]
+    margin = min(filled_width(head[at][1]) - len(filled(head[at][1])) for at in body)
+    if start and _is_spoilt_data(head[start - 1][1][margin:], width - margin):
+        raise _not_a_matrix(path, _fault(*head[start - 1], width))
+    number = sheet.notation(row for _, row in head[max(start - 1, 0) :] if _spans(row, width)).number
+    titles = [_uncommented(row) for _, row in head[:start]]
+    values = _numbers(path, (entry for entry in lines if entry[0] >= head[start][0]), width, number, titles)
     # R leaves out the cell above the row names.
     fitting = [row for row in titles if _spans(row, width) or (row and len(row) == width - 1 > 1)]
-    headings = [[""] * (width - len(row)) + row[:width] for row in fitting]
+    margin = next((at for at in range(margin) if not np.isnan(values[:, at]).all()), margin)
+    headings = [([""] * (width - len(row)) + row)[margin:width] for row in fitting]
     if len(values) < 2 and not any(axes.axes_in(row[0]) for row in headings):
         raise _not_a_matrix(path, "has only one row of numbers")
-    return _Grid(values, headings, to_number)
+    return _Grid(values[:, margin:], headings, number)
 
 
 def _is_spoilt_data(row: Row, width: int) -> bool:
     """Whether what stands above the numbers is a row of them with a slip in it, and no title or axis."""
-    if not _spans(row, width) or 2 * sum(bool(cell) and is_number(cell) for cell in row) <= width:
+    if not _spans(row, width) or 2 * count_numbers(row) <= width:
         return False
     if not all(map(is_number, row[1:])):
         return not row[0].startswith(("#", "%"))
-    steps = np.diff(list(map(number_reader(row), row[1:width])))
+    steps = np.diff(list(map(to_number, row[1:width])))
     return not (axes.axes_in(row[0]) or (steps >= 0).all() or (steps <= 0).all())
 
 
@@ -137,14 +153,14 @@ def _uncommented(row: Row) -> Row:
 
 
 def _numbers(
-    path: Path, lines: _Lines, width: int, to_number: Callable[[str], float], titles: list[Row]
+    path: Path, lines: _Lines, width: int, number: Callable[[str], float], titles: list[Row]
 ) -> Array:
     """Rows that do not fit may end the file, as a footer or a cut does, but may not interrupt it."""
     rows: list[Array] = []
     misfit: tuple[int, Row] | None = None
     for line, row in lines:
         try:
-            numbers = np.fromiter(map(to_number, row[:width]), float) if _spans(row, width) else None
+            numbers = np.fromiter(map(number, row[:width]), float) if _spans(row, width) else None
         except ValueError:
             numbers = None
         if numbers is not None and misfit is None:
@@ -155,7 +171,7 @@ def _numbers(
             misfit = misfit or (line, row)
     if len(rows) < 2 and misfit:
         raise _not_a_matrix(path, _fault(*misfit, width))
-    if misfit and any(cell and is_number(cell) for cell in misfit[1]):
+    if misfit and count_numbers(misfit[1]):
         warn(f"{path.name} {_fault(*misfit, width)}, so it was read up to the line before.")
     require_shape(path, len(rows), width)
     return np.array(rows)
@@ -175,12 +191,10 @@ def _not_a_matrix(path: Path, fault: str) -> FileError:
 
 
 def _line(path: Path, grid: _Grid) -> Radargram:
-    values, headings, to_number = grid
+    values, headings, number = grid
     _require_matrix(path, headings)
     named = {axis.kind: axis for row in headings for axis in axes.axes_in(row[0])}
-    values, top = _top_axis(values, headings, to_number)
-    if top is not None and np.isnan(values[:, 0]).all():  # a blank margin
-        values, top = values[:, 1:], top[1:]
+    values, top = _top_axis(values, headings, number)
     if top is not None and _has_traces_as_rows(headings):
         values, top = np.column_stack([top[1:], values[:, 1:].T]), np.append(np.nan, values[:, 0])
     timing: dict[str, Any] = {}
@@ -202,14 +216,19 @@ def _has_traces_as_rows(headings: list[Row]) -> bool:
     )
 
 
+def _names_quantities(row: Row) -> bool:
+    """Whether a header's columns are different quantities, and not traces."""
+    kinds = {found[0].kind for cell in row[1:] if (found := axes.axes_in(cell))}
+    is_mixed = kinds & {axes.TIME, axes.DISTANCE, axes.FREQUENCY} or (kinds and axes.axes_in(row[0]))
+    return bool(is_mixed) or VERSION_COLUMN in _names_in(row)
+
+
 def _require_matrix(path: Path, headings: list[Row]) -> None:
-    """Refuse tables whose columns are different quantities, and sweeps, whose notation nothing states."""
+    """Refuse tables of different quantities, and sweeps, whose notation nothing states."""
     for row in headings:
-        kinds = {found[0].kind for cell in row[1:] if (found := axes.axes_in(cell))}
-        first = {axis.kind for axis in axes.axes_in(row[0])}
-        if VERSION_COLUMN in row or kinds & {axes.TIME, axes.DISTANCE, axes.FREQUENCY} or (kinds and first):
+        if _names_quantities(row):
             raise _not_a_matrix(path, f"is a table with columns such as {row[0]!r:.30} and {row[-1]!r:.30}")
-        if axes.FREQUENCY in first:
+        if any(axis.kind == axes.FREQUENCY for axis in axes.axes_in(row[0])):
             raise FileError(f"{path.name} holds values against frequency. Save sweeps as Touchstone or MAT.")
 
 
@@ -221,13 +240,13 @@ def _is_axis(values: Array, neighbours: Array) -> bool:
 
 
 def _top_axis(
-    values: Array, headings: list[Row], to_number: Callable[[str], float]
+    values: Array, headings: list[Row], number: Callable[[str], float]
 ) -> tuple[Array, Array | None]:
     """The samples, and the number that stands above each column. Above a side axis that is NaN."""
     for row in reversed(headings):
         if len(row) > 1 and all(row[1:]) and _is_numeric(row[1:]):
-            numbers = [to_number(cell) for cell in row[1:]]
-            return values, np.array([to_number(row[0]) if is_number(row[0]) else np.nan, *numbers])
+            numbers = [number(cell) for cell in row[1:]]
+            return values, np.array([number(row[0]) if is_number(row[0]) else np.nan, *numbers])
     first, second = values[:2]
     if _is_axis(first, second) and not _is_axis(values[1:, 0], values[1:, -1]):
         return values[1:], first
@@ -265,7 +284,7 @@ def _timing(path: Path, side: Array, named: dict[str, axes.Axis]) -> dict[str, A
 def _is_other_text(suffix: str) -> bool:
     """Whether the extension is that of a document, a program or another format's side file."""
     is_side_file = suffix not in SUFFIXES and bool(data_suffixes(suffix))
-    return is_side_file or suffix in (".in", ".json", ".ipynb", ".py", ".xml", ".yaml")
+    return is_side_file or suffix in (".in", ".json", ".ipynb", ".py", ".xml", ".yaml", ".yml")
 
 
 FORMAT = Format(

@@ -8,13 +8,15 @@ from pathlib import Path
 import numpy as np
 
 from gprlab.errors import FileError, warn
+from gprlab.io.cells import Sheet
 from gprlab.io.faults import blamed_on
 from gprlab.io.formats import Evidence, Format, folder_format
 from gprlab.io.headers import as_json
 from gprlab.io.limits import MAX_SIDE_FILE_BYTES, require_shape
+from gprlab.io.numerals import is_number
 from gprlab.io.paths import listed, visible_files
 from gprlab.io.series import families, stations
-from gprlab.io.text import decode, is_text, read_text
+from gprlab.io.text import decode, is_text, plain, read_text, unwrapped
 from gprlab.io.traces import amplitudes, require_channel
 from gprlab.radargram import Array, Radargram, make_sweep
 
@@ -26,6 +28,7 @@ _OPTIONS = (("ghz", "hz", "khz", "mhz"), ("s", "y", "z", "g", "h"), ("ma", "db",
 _OPTION_LINE = re.compile(
     r"^[ \t]*#(?:[ \t,;]*(?:[kmg]?hz|[syzghr]|ma|db|ri|[0-9][0-9.]*+)\b)*+[ \t,;]*$", re.I | re.M
 )
+_PLAIN_ROWS = re.compile(r"[-+.e0-9\s]*")
 _KEPT_KEYWORDS = ("[version]", "[number of ports]", "[matrix format]", "[two-port data order]")
 _PORTS_BY_COLUMNS = {3: 1, 9: 2}
 _MAX_PORTS = 99
@@ -35,7 +38,7 @@ def recognises(path: Path, head: bytes) -> bool:
     """Whether the file is text with an option line that names a unit, or has the extension."""
     if not is_text(head):
         return False
-    options = _OPTION_LINE.search(_COMMENT.sub("", decode(head)))
+    options = _OPTION_LINE.search("\n".join(_bare_lines(decode(head))))
     return bool(
         _SUFFIX.fullmatch(path.suffix) or (options and re.search(r"hz.*\b(ma|db|ri)\b", options[0].lower()))
     )
@@ -110,37 +113,68 @@ def _network(path: Path) -> tuple[Array, Array]:
     from skrf.io.touchstone import Touchstone
 
     with blamed_on(path):
-        lines = _COMMENT.sub("", read_text(path, max_bytes=MAX_SIDE_FILE_BYTES)).lower().split("\n")
-        keywords, rows = _sections([line.strip() for line in lines if line.strip()])
-        if not rows:
+        lines = _bare_lines(read_text(path, max_bytes=MAX_SIDE_FILE_BYTES))
+        options, lines = _options(lines)
+        keywords, rows = _sections(lines)
+        if not (rows := _plain_rows(path, rows)):
             raise FileError(f"{path.name} holds no measurements. Save the sweep again.")
-        stream = io.StringIO("\n".join([_options(lines), *keywords, *rows]))
+        stream = io.StringIO("\n".join([options, *keywords, *rows]))
         stream.name = f"sweep.s{_ports(path, keywords, rows)}p"
         hertz, matrices = Touchstone(stream).get_sparameter_arrays()
     return hertz, matrices
 
 
+def _bare_lines(text: str) -> list[str]:
+    """The lines in small letters, without comments, and without the cells round an option or a keyword."""
+    lines = (_COMMENT.sub("", unwrapped(line) if '"' in line else line) for line in plain(text).split("\n"))
+    return [
+        line.lower() if bare[0] not in "#[" else re.sub(r'(?:[\s";]|,(?!\d)|(?<!\d),)+', " ", bare.lower())
+        for line in lines
+        if (bare := line.strip('",; \t'))
+    ]
+
+
 def _sections(lines: list[str]) -> tuple[list[str], list[str]]:
-    """The keywords that lay out the data, and the rows of network data with plain numbers."""
+    """The keywords that lay out the data, and the rows of network data."""
     keywords, rows, in_data = [], [], True
     for line in lines:
         if line.startswith("["):
             in_data = line.startswith("[network data]")
-            keywords += [" ".join(line.split())] if line.startswith(_KEPT_KEYWORDS) else []
+            keywords += [line] if line.startswith(_KEPT_KEYWORDS) else []
         elif in_data and not line.startswith("#"):
-            decimal_commas = "." not in line and re.search(r"[0-9][\s;]+[-+−0-9]", line)
-            plain = line.replace(",", "." if decimal_commas else " ").replace(";", " ").replace("−", "-")
-            rows.append(plain)
+            rows.append(line.strip())
     return keywords, rows
 
 
-def _options(lines: list[str]) -> str:
-    line = next((line for line in lines if line.lstrip().startswith("#")), "#")
+def _plain_rows(path: Path, rows: list[str]) -> list[str]:
+    """Rows with spaces between their numbers, and with decimal points."""
+    if _PLAIN_ROWS.fullmatch(text := "\n".join(rows)):
+        return rows
+    sheet = Sheet(path.name, text)
+    cells = [
+        [one for cell in row if cell for one in ([cell] if is_number(cell) else cell.split())]
+        for _, row in sheet
+    ]
+    number = sheet.notation(cells).number
+    return [" ".join(repr(number(cell)) for cell in row) for row in cells]
+
+
+def _options(lines: list[str]) -> tuple[str, list[str]]:
+    """The option line with its defaults filled in, and the lines without the titles above it."""
+    marked = [at for at, line in enumerate(lines) if line.startswith("#")]
+    at = max(marked, key=lambda at: bool(lines[at] != "#" and _OPTION_LINE.match(lines[at])), default=None)
+    line = "#" if at is None else lines[at]
     if not _OPTION_LINE.match(line):
-        raise ValueError(f"its option line is {line.strip()!r}")
+        raise ValueError(f"its option line is {line!r}")
+    kept = [above for above in lines[: at or 0] if above.startswith("[") or _is_data(above)]
     words = re.findall(r"[a-z]+|[0-9][0-9.]*", line)
     chosen = [next((word for word in words if word in group), group[0]) for group in _OPTIONS]
-    return f"# {' '.join(chosen)} r {next((word for word in words if word[0].isdigit()), 50)}"
+    ohms = next((word for word in words if word[0].isdigit()), 50)
+    return f"# {' '.join(chosen)} r {ohms}", kept + lines[at or 0 :]
+
+
+def _is_data(line: str) -> bool:
+    return bool(_PLAIN_ROWS.fullmatch(line)) and len(line.split()) >= min(_PORTS_BY_COLUMNS)
 
 
 def _ports(path: Path, keywords: list[str], rows: list[str]) -> int:

@@ -2,7 +2,6 @@
 
 import os
 import re
-import unicodedata
 from collections.abc import Sequence
 from pathlib import Path, PurePosixPath
 from typing import NamedTuple
@@ -12,9 +11,9 @@ import pandas as pd
 
 from gprlab.batch import Line
 from gprlab.errors import DataError, FileError, warn
-from gprlab.io.cells import is_number
 from gprlab.io.paths import as_path, listed
-from gprlab.io.tables import read_table
+from gprlab.io.tables import numbers_in, read_table
+from gprlab.io.text import name_key
 from gprlab.messages import counted
 from gprlab.radargram import Array
 
@@ -54,7 +53,7 @@ class LineTable:
 
     def __init__(self, path: str | os.PathLike[str], grid_unit_m: float = 1.0) -> None:
         self.path = as_path(path)
-        table = read_table(self.path)
+        table = read_table(self.path, _is_known, text=_NAME_COLUMNS)
         pairs = _pairs(self.path, table, grid_unit_m)
         self.on_globe = not {"x", "y"} <= pairs.keys()
         if self.on_globe and not {"lon", "lat"} <= pairs.keys():
@@ -124,13 +123,14 @@ def _pairs(path: Path, table: pd.DataFrame, grid_unit_m: float) -> dict[str, Arr
     """Each axis that has two columns, as rows of start and end."""
     found: dict[str, dict[int, Array]] = {}
     for name in table:
-        parts = _COLUMN.fullmatch(re.sub(r"[\W_]", "", name))
-        if parts and (end := parts["before"] or parts["after"]):
+        if (parts := _parts(name)) and (end := parts["before"] or parts["after"]):
             axis = _AXES[parts["axis"]]
             wanted_m = grid_unit_m if axis in ("x", "y") else 1.0
             scale = _UNITS.get(parts["unit"], wanted_m) / wanted_m
             scale = 1.0 if abs(scale - 1) < _SAME_UNIT else scale
-            found.setdefault(axis, {})[_ENDS[end]] = _numbers(path, table[name]) * scale
+            found.setdefault(axis, {})[_ENDS[end]] = (
+                numbers_in(path.name, table[name]).to_numpy(float) * scale
+            )
     return {
         axis: np.column_stack([ends[rank] for rank in sorted(ends)])
         for axis, ends in found.items()
@@ -138,18 +138,19 @@ def _pairs(path: Path, table: pd.DataFrame, grid_unit_m: float) -> dict[str, Arr
     }
 
 
-def _numbers(path: Path, column: pd.Series) -> Array:
-    if not pd.api.types.is_numeric_dtype(column):
-        cells = column.dropna()
-        odd = next((cell for cell in cells if not is_number(cell)), cells.iloc[0])
-        raise FileError(f"{path.name} has {odd!r} in its column {column.name!r}. Leave a plain number there.")
-    return column.to_numpy(float)
+def _parts(name: str) -> re.Match[str] | None:
+    return _COLUMN.fullmatch(re.sub(r"[\W_]", "", name))
+
+
+def _is_known(name: str) -> bool:
+    parts = _parts(name)
+    return name in (*_NAME_COLUMNS, "channel") or bool(parts and (parts["before"] or parts["after"]))
 
 
 def _plain(name: object) -> str:
     """A name without what differs between computers and spreadsheets: case, slashes and a number's zeros."""
-    text = "" if pd.isna(name) else unicodedata.normalize("NFC", str(name)).casefold().replace("\\", "/")
-    return str(int(number[1])) if (number := re.fullmatch(r"([0-9]+)(\.0)?", text)) else text
+    text = "" if pd.isna(name) else name_key(str(name)).replace("\\", "/")
+    return str(int(number[1])) if (number := re.fullmatch(r"([0-9]+)([.,]0+)?", text)) else text
 
 
 def _spellings(file: Line) -> list[str]:

@@ -1,4 +1,4 @@
-"""Reading YAML specifications safely, and saying plainly what is wrong with one."""
+"""Checked groups of settings, and saying plainly what is wrong with one."""
 
 import difflib
 import os
@@ -13,27 +13,19 @@ import pydantic
 import yaml
 
 from gprlab.errors import ParameterError
-from gprlab.io.text import read_text
-from gprlab.records import Record
+from gprlab.io.numerals import is_number, to_number, two_readings
+from gprlab.io.yaml_text import read_yaml
+from gprlab.records import Record, keyword, with_keys
 
-MAX_BYTES = 2 * 2**20
-MAX_VALUES = 500_000
 MAX_PROBLEMS_SHOWN = 5
-TAB_WIDTH = 2  # the width of '- ', so that a list's entries line up
 
 _Model = TypeVar("_Model", bound=pydantic.BaseModel)
-_INTEGER = re.compile(r"[-+]?\d+(_\d+)*$")
-_FLOAT = re.compile(r"[-+]?(\d+[.,]?\d*|\.\d+)([eE][-+]?\d+)?$")
-THOUSANDS_OR_DECIMAL = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}$")
-_TAG = "tag:yaml.org,2002:"
-# Editors put these in place of the plain characters that YAML and gprMax need.
-TYPOGRAPHY = str.maketrans("\u00a0\u202f\u2212\u201c\u201d\u2018\u2019", "  -\"\"''", "\u200b\ufeff\x1a")
 
 
 def _plain_number(value: Any) -> Any:
     if isinstance(value, bool | np.bool_):
         raise ValueError(f"must be a number, not {value}")
-    return value.item() if isinstance(value, np.generic) else value
+    return value.item() if isinstance(value, np.generic) else _with_point(value)
 
 
 Number = Annotated[float, pydantic.BeforeValidator(_plain_number)]
@@ -80,7 +72,7 @@ def load_specification(model: type[_Model], given: Any, what: str) -> _Model:
     if isinstance(given, Mapping):
         return validate(model, given, f"The {what}")
     if isinstance(given, str | os.PathLike):
-        return validate(model, read_yaml(given), Path(given).name)
+        return validate(model, read_settings(given), Path(given).name)
     raise ParameterError(
         f"A {what} is a {model.__name__}, a mapping or the path of a YAML file, not a {type(given).__name__}."
     )
@@ -128,94 +120,27 @@ def _nearest(word: object, valid: list[str]) -> str:
     return f" Did you mean {near[0]!r}?" if near else ""
 
 
-def read_yaml(path: str | os.PathLike[str]) -> dict[Any, Any]:
-    """The keys and values in a YAML file. Nothing in it is executed."""
-    return parse_yaml(read_text(path, max_bytes=MAX_BYTES), Path(path).name)
+def read_settings(path: str | os.PathLike[str]) -> dict[Any, Any]:
+    """The settings of a scene or a data set in a YAML file, spelt as code spells them.
 
-
-def parse_yaml(text: str, source: str) -> dict[Any, Any]:
-    """The keys and values in YAML text, with numbers read as people write them.
-
-    >>> parse_yaml("conductivity: 1e-5\\ndepth_m: 0,5\\nseed: 010", "example")
-    {'conductivity': 1e-05, 'depth_m': 0.5, 'seed': 10}
+    All of their words are keys or choices, but for the names of a data set's ``cases``.
     """
-    lines = text.translate(TYPOGRAPHY).splitlines()
-    try:
-        loader = _Loader("\n".join(line.expandtabs(TAB_WIDTH) for line in lines))
-        root = loader.get_single_node()
-        if not isinstance(root, yaml.MappingNode):
-            raise ParameterError(f"{source} holds no settings. Write one 'key: value' a line.")
-        _check_tree(root, source)
-        return loader.construct_document(root)
-    except yaml.MarkedYAMLError as error:
-        line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
-        indents = "Indent with spaces, not tabs, and check the" if "\t" in text else "Check the indentation,"
-        raise ParameterError(
-            f"{source}{line} is not valid YAML: {error.problem}. {indents} colons and brackets."
-        ) from None
-    except ParameterError:
-        raise
-    except (yaml.YAMLError, RecursionError, ValueError, KeyError, AttributeError) as error:
-        raise ParameterError(f"{source} cannot be read as YAML: {str(error).splitlines()[0]}.") from None
+    settings = with_keys(read_yaml(path))
+    spelt = {key: _spelt(value) for key, value in settings.items()}
+    if isinstance(cases := settings.get("cases"), dict):
+        spelt["cases"] = {name: _spelt(case) for name, case in cases.items()}
+    return spelt
 
 
-def _check_tree(root: yaml.Node, source: str) -> None:
-    """Walk the document as its aliases would expand it, giving up when it grows without reason."""
-    waiting, count = [root], 1
-    while waiting:
-        node = waiting.pop()
-        if isinstance(node, yaml.ScalarNode):
-            if node.tag == _TAG + "float" and THOUSANDS_OR_DECIMAL.match(node.value):
-                raise ParameterError(
-                    f"{source}, line {node.start_mark.line + 1}: {node.value} could be "
-                    f"{node.value.replace(',', '')} or {node.value.replace(',', '.')}. Write one of those."
-                )
-            continue
-        count += len(node.value)
-        if count > MAX_VALUES:
-            raise ParameterError(f"{source} expands to over {MAX_VALUES:,} values. Check its *aliases.")
-        if isinstance(node, yaml.MappingNode):
-            _check_keys(node, source)
-            waiting.extend(part for pair in node.value for part in pair)
-        else:
-            waiting.extend(node.value)
+def _spelt(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _spelt(item) for key, item in with_keys(value).items()}
+    if isinstance(value, list):
+        return [_spelt(item) for item in value]
+    return keyword(value) if isinstance(value, str) and value.strip()[:1].isalpha() else _with_point(value)
 
 
-def _check_keys(mapping: yaml.MappingNode, source: str) -> None:
-    seen = set()
-    for key, value in mapping.value:
-        where = f"{source}, line {key.start_mark.line + 1}"
-        if not isinstance(key, yaml.ScalarNode):
-            raise ParameterError(f"{where}: a key must be a plain name.")
-        if mapping.flow_style and key.value[:1].isdigit() and value.value == "":
-            raise ParameterError(
-                f"{where}: inside braces a comma separates entries, so ',{key.value}' cannot be "
-                "part of a number. Use a decimal point."
-            )
-        if key.value in seen:
-            raise ParameterError(f"{where}: {key.value!r} is given twice. Keep one.")
-        seen.add(key.value)
-
-
-class _Loader(yaml.SafeLoader):
-    """YAML 1.1 reads 1e-5 as text, 010 as 8 and 1:30 as 90. This loader does none of that."""
-
-    def resolve(self, kind: Any, value: Any, implicit: Any) -> str:
-        tag = super().resolve(kind, value, implicit)
-        if kind is not yaml.ScalarNode or not implicit[0]:
-            return tag
-        if _INTEGER.match(value):
-            return _TAG + "int"
-        if _FLOAT.match(value):
-            return _TAG + "float"
-        special = value.lower().lstrip("+-") in (".inf", ".nan")
-        misread = tag in (_TAG + "int", _TAG + "float", _TAG + "timestamp") and not special
-        return _TAG + "str" if misread else tag
-
-
-def _float(loader: _Loader, node: Any) -> float:
-    return float(node.value.replace(",", ".")) if "," in node.value else loader.construct_yaml_float(node)
-
-
-_Loader.add_constructor(_TAG + "int", lambda _, node: int(node.value))
-_Loader.add_constructor(_TAG + "float", _float)
+def _with_point(value: Any) -> Any:
+    """A number in quotes that has a decimal comma, as a number. Anything else stays as it is."""
+    is_decimal = isinstance(value, str) and "," in value and is_number(value) and not two_readings(value)
+    return to_number(value) if is_decimal else value

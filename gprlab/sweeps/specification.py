@@ -6,7 +6,7 @@ import json
 import math
 import os
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -15,6 +15,8 @@ import pydantic
 
 from gprlab.errors import FileError, ParameterError, require_choice, warn
 from gprlab.io.paths import as_path
+from gprlab.io.yaml_text import read_yaml
+from gprlab.records import with_keys
 from gprlab.reports.any_notebook import title_of
 from gprlab.reports.notebooks import (
     literal,
@@ -25,9 +27,9 @@ from gprlab.reports.notebooks import (
     shipped_folder,
 )
 from gprlab.simulation.datasets.rules import Draw
-from gprlab.simulation.datasets.template import Template
+from gprlab.simulation.datasets.template import KEYWORDS, MOST_NESTING, Template, is_rule
 from gprlab.simulation.ground import Seed
-from gprlab.simulation.specification import Integer, Number, Specification, read_yaml, validate
+from gprlab.simulation.specification import Integer, Number, Specification, validate
 
 if TYPE_CHECKING:
     from nbformat import NotebookNode
@@ -112,7 +114,7 @@ def plan_sweep(specification: Mapping[str, Any] | str | os.PathLike[str]) -> Pla
             raise ParameterError(
                 f"{file.name} is a notebook. A sweep is a YAML file that names it: 'notebook: {file.name}'."
             )
-        name, home, given = file.name, file.absolute().parent, read_yaml(file)
+        name, home, given = file.name, file.absolute().parent, with_keys(read_yaml(file))
     if "grid" in given:
         raise ParameterError(f"{name}: a grid belongs to a parameter: 'parameters: {{a: {{grid: [1, 2]}}}}'.")
     settings = validate(Settings, given, name)
@@ -156,7 +158,7 @@ def _without_outputs(notebook: "NotebookNode") -> "NotebookNode":
 
 
 def _runs(settings: Settings, notebook: str, defaults: dict[str, Any]) -> dict[str, dict[str, Any]]:
-    entries = [settings.parameters | entry for entry in settings.runs or [{}]]
+    entries = [_spelt(settings.parameters, defaults) | _spelt(one, defaults) for one in settings.runs or [{}]]
     for entry in entries:
         require_parameters(notebook, defaults, entry)
         if settings.seeds and SEED in entry:
@@ -181,6 +183,22 @@ def _runs(settings: Settings, notebook: str, defaults: dict[str, Any]) -> dict[s
         )
     runs = [values | seed for values, _ in drawn for seed in seeds]
     return {checksum(run)[:_ID_LENGTH]: run for run in runs}
+
+
+def _spelt(entry: dict[str, Any], names: Collection[str]) -> dict[str, Any]:
+    """Parameters under the notebook's own names. Within their values, only rules are respelt."""
+    return {name: _with_rules(value) for name, value in with_keys(entry, names).items()}
+
+
+def _with_rules(value: Any, nesting: int = 0) -> Any:
+    if nesting > MOST_NESTING or not isinstance(value, dict | list):
+        return value
+    if isinstance(value, list):
+        return [_with_rules(item, nesting + 1) for item in value]
+    if is_rule(with_keys(value, KEYWORDS)):
+        value = with_keys(value)
+        value |= {"grid": with_keys(value["grid"])} if isinstance(value.get("grid"), dict) else {}
+    return {key: _with_rules(item, nesting + 1) for key, item in value.items()}
 
 
 def _template(name: str, value: Any) -> Template[tuple[Any, bool]]:

@@ -44,7 +44,7 @@ def test_mira_channels_alternate(claimed, values, tmp_path):
     np.testing.assert_array_equal(gprlab.read(path, channel=1), values[:, 1::3])
 
 
-@pytest.mark.parametrize("samples", [None, 0, "1,024"])
+@pytest.mark.parametrize("samples", [None, 0, "10,5"])
 def test_the_trace_length_is_never_guessed(samples, values, tmp_path):
     with pytest.raises(FileError, match=r"a\.rad gives no whole positive number for SAMPLES"):
         gprlab.read(builders.mala(tmp_path / "a.rd3", values, {"SAMPLES": samples}))

@@ -51,7 +51,7 @@ def test_a_file_reads_the_same_however_it_was_saved(tmp_path, text, encoding):
         (TEXT.replace("    ", "\t", 1), "Indent with spaces, not tabs"),
         (TEXT.replace("19}", "19"), "is not valid YAML"),
         (TEXT.replace("6.5", "1,500"), "line 2: 1,500 could be 1500 or 1.500"),
-        (TEXT.replace("2e-2", "0,02"), "line 9: inside braces a comma"),
+        (TEXT.replace("2e-2", "0, 02"), "line 9: inside braces a comma"),
         (TEXT.replace("6.5", "1:30"), "permittivity must be a number"),
         (TEXT.replace("6.5", "!!python/name:math.pi"), "is not valid YAML"),
         ("soil: &soil [*soil]", "expands to over"),

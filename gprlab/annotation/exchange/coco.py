@@ -1,6 +1,7 @@
 """COCO: one JSON file for many pictures. A box is its top left corner and its size, in pixels from 0."""
 
 import json
+import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -12,21 +13,22 @@ from gprlab.annotation.files import labels_from
 from gprlab.annotation.labels import Label, Labels, Maker
 from gprlab.errors import FileError
 from gprlab.io.atomic import atomic_path
+from gprlab.io.text import first_text, plain_syntax
 
 _SECTIONS = ("images", "annotations", "categories")
 
 
 def recognises(path: Path) -> bool:
     """Whether a JSON file starts as COCO's do."""
-    head = common.first_text(path)
-    return head.lstrip().startswith("{") and any(
-        f'"{key}"' in head for key in ("file_name", "category_id", "categories")
+    head = plain_syntax(first_text(path)).lower()
+    return bool(
+        re.match(r"(\s|//.*|```\w*)*+\{", head) and re.search('"(file_name|category_id|categories)"', head)
     )
 
 
 def read(path: Path, made_by: Maker) -> list[Labels]:
     """The labels of every picture that the file lists. A box with a score is a model's."""
-    document = read_json(path, max_bytes=common.MAX_BYTES)
+    document = read_json(path, max_bytes=common.MAX_BYTES, any_case=True)
     images, annotations, categories = (_section(path, document, name) for name in _SECTIONS)
     pictures, classes = _by_id(path, "images", images), _by_id(path, "categories", categories)
     found: dict[str, list[dict[str, Any]]] = {key: [] for key in pictures}

@@ -8,16 +8,13 @@ from typing import Any, NamedTuple
 
 from gprlab.annotation.labels import BOX_COLUMNS, Label, Labels, Maker
 from gprlab.errors import FileError
-from gprlab.io.cells import number_reader
 from gprlab.io.limits import MEGABYTE, require_version
-from gprlab.io.text import decode
+from gprlab.io.numerals import to_number
 
 NOTES = "gprlab"
 NOTES_VERSION = 1
 MAX_BYTES = 500 * MEGABYTE
 DECIMALS = 6
-
-_HEAD_BYTES = 8192
 
 
 class Edges(NamedTuple):
@@ -77,7 +74,7 @@ def number(value: object, source: str) -> float:
     """A finite number, with either decimal mark."""
     text = str(value).strip()
     try:
-        if math.isfinite(result := number_reader([text])(text)):
+        if math.isfinite(result := to_number(text)):
             return result
     except ValueError:
         pass
@@ -93,12 +90,3 @@ def plain_name(value: object) -> str:
 def class_names(lines: Iterable[Labels]) -> list[str]:
     """The classes that occur, in a fixed order."""
     return sorted({label.class_name for labels in lines for label in labels.labels}) or ["pipe"]
-
-
-def first_text(path: Path) -> str:
-    """The start of a file, by which its format is told. It is empty if the file cannot be read."""
-    try:
-        with path.open("rb") as stream:
-            return decode(stream.read(_HEAD_BYTES))
-    except OSError:
-        return ""

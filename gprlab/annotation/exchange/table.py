@@ -15,6 +15,8 @@ from gprlab.annotation.labels import BOX_COLUMNS, TEXT_COLUMNS, Label, Labels, M
 from gprlab.errors import FileError, warn
 from gprlab.io.limits import require_version
 from gprlab.io.tables import VERSION_COLUMN, read_table, write_table
+from gprlab.io.text import first_text
+from gprlab.records import keyword
 
 FORMAT_VERSION = 1
 
@@ -37,13 +39,13 @@ _OTHER_NAMES = {
 _NO_FILE = re.compile(r"(grand |sub)?totals?:?|sum:?|\W+", re.IGNORECASE)
 _CORNER_AND_SIZE = ("bbox_x", "bbox_y", "bbox_width", "bbox_height")
 _PLACES = (("trace", "sample"), BOX_COLUMNS, SIDES, _CORNER_AND_SIZE)
+_KNOWN = {*_LINE_COLUMNS, *Label.model_fields, *SIDES, *_CORNER_AND_SIZE, VERSION_COLUMN}
+_TELLTALE = re.compile(r"\b((made|seen)[-_\s]by|x[-_\s]?min|trace[-_\s]min|bbox[-_\s]x)\b", re.IGNORECASE)
 
 
 def recognises(path: Path) -> bool:
     """Whether a table holds labels. One of targets does not, although it can be imported by name."""
-    return bool(
-        re.search(r"\b((made|seen)[_ ]by|x[_ ]?min|bbox[_ ]x)\b", common.first_text(path), re.IGNORECASE)
-    )
+    return bool(_TELLTALE.search(first_text(path)))
 
 
 def read(path: Path, made_by: Maker) -> list[Labels]:
@@ -80,7 +82,8 @@ def write(lines: Sequence[Labels], path: Path) -> None:
 
 
 def _table(path: Path) -> pd.DataFrame:
-    table = read_table(path)
+    text = [*_TEXT, *(other for other, name in _OTHER_NAMES.items() if name in _TEXT)]
+    table = read_table(path, {*_KNOWN, *_OTHER_NAMES}.__contains__, text=text)
     for other, name in _OTHER_NAMES.items():
         if name not in table:
             table = table.rename(columns={other: name})
@@ -89,15 +92,13 @@ def _table(path: Path) -> pd.DataFrame:
             f"{path.name} is not a table of labels. It needs the column file, and then trace and sample, or "
             f"{', '.join(BOX_COLUMNS)}, or {', '.join(SIDES)}."
         )
-    known = {*_LINE_COLUMNS, *Label.model_fields, *SIDES, *_CORNER_AND_SIZE, VERSION_COLUMN}
-    return table[[name for name in table if name in known]]
+    return table[[name for name in table if name in _KNOWN]]
 
 
 def _value(source: str, name: str, cell: Any) -> Any:
     if name not in _TEXT:
         return common.number(cell, f"{source}: {name}")
-    text = str(cell).removesuffix(".0") if isinstance(cell, float) else common.plain_name(cell)
-    return text.lower() if name.endswith("_by") else text
+    return keyword(cell) if name.endswith("_by") else common.plain_name(cell)
 
 
 def _merge(source: str, line: dict[str, Any], row: dict[str, Any]) -> None:

@@ -11,20 +11,19 @@ from gprlab.annotation.exchange import common
 from gprlab.annotation.exchange.common import NOTES, Edges
 from gprlab.annotation.files import labels_from
 from gprlab.annotation.labels import Label, Labels, Maker
-from gprlab.errors import FileError
+from gprlab.errors import FileError, warn
 from gprlab.io.atomic import atomic_path
-from gprlab.io.text import read_text
+from gprlab.io.text import first_text, read_text
 from gprlab.messages import printable
 
 SIDES = ("xmin", "ymin", "xmax", "ymax")
 
-_DECLARED_ENCODING = re.compile(rb"""<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)""")
 _MAKE_SENSE_DATABASE = "Unspecified"  # makesense.ai signs its files so, and writes edges counted from 0
 
 
 def recognises(path: Path) -> bool:
     """Whether a file starts as VOC's do."""
-    return bool(re.search(r"<annotation[\s>/]", common.first_text(path)))
+    return bool(re.search(r"<annotation[\s>/]", first_text(path), re.IGNORECASE))
 
 
 def read(path: Path, made_by: Maker) -> list[Labels]:
@@ -87,15 +86,13 @@ def _fill(parent: Element, values: Mapping[str, Any]) -> Element:
 def _root(path: Path) -> Element:
     from defusedxml import ElementTree
 
-    text = read_text(path, max_bytes=common.MAX_BYTES)
+    text = read_text(path, max_bytes=common.MAX_BYTES, on_garbled=warn)
     try:
-        if not text.isascii() and (declared := _DECLARED_ENCODING.match(content := path.read_bytes())):
-            text = content.decode(declared[1].decode())
         root: Element = ElementTree.fromstring(text.strip())
-    except (ParseError, ValueError, LookupError) as error:
+    except (ParseError, ValueError) as error:
         raise FileError(f"{path.name} is not valid XML: {error}. Correct it, or export it again.") from None
     for element in root.iter():
-        element.tag = element.tag.rpartition("}")[2]
+        element.tag = element.tag.rpartition("}")[2].lower()
     if root.tag != "annotation":
         raise FileError(f"{path.name} is not Pascal VOC, which starts with <annotation>. Export it as that.")
     return root

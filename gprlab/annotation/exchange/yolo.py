@@ -1,6 +1,7 @@
 """YOLO: a text file for each picture, with a box's class number, centre and size as shares of the picture."""
 
 import functools
+import itertools
 import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -13,14 +14,19 @@ from gprlab.annotation.labels import Labels, Maker
 from gprlab.annotation.pictures import Shape, shape_of
 from gprlab.errors import FileError, warn
 from gprlab.io.atomic import atomic_path
+from gprlab.io.cells import Row, Sheet, filled
 from gprlab.io.limits import MEGABYTE
-from gprlab.io.text import read_text
+from gprlab.io.numerals import count_numbers, is_number, to_number
+from gprlab.io.text import first_text, read_text
+from gprlab.io.yaml_text import words_in_yaml
 from gprlab.messages import printable
+from gprlab.records import with_keys
 
 CLASS_FILE = "classes.txt"
 SETTINGS_FILE = "data.yaml"
 
-_CLASS_FILES = (CLASS_FILE, "obj.names", "classes.names", "_darknet.labels", SETTINGS_FILE, "dataset.yaml")
+_CLASS_LISTS = (CLASS_FILE, "obj.names", "classes.names", "_darknet.labels")
+_CLASS_FILES = (*_CLASS_LISTS, SETTINGS_FILE, "dataset.yaml", "data.yml", "dataset.yml")
 _FOLDERS_UP = 3  # from labels/train/ to the data set's own folder
 _VALUES = ("the class", "the centre's x", "the centre's y", "the width", "the height", "the confidence")
 _OVERHANG = 0.01  # of the picture: rounding may carry a share past 0 or 1
@@ -30,7 +36,10 @@ _STARTS_WITH_A_BOX = re.compile(r"(\s*#.*\n)*\s*(\d+([.,]0*)?\s+[-+]?[\d.]|\S+( 
 
 def recognises(path: Path) -> bool:
     """Whether a text file is empty or starts like a box, unlike a note or a list of classes."""
-    return bool(_STARTS_WITH_A_BOX.match(common.first_text(path)))
+    if _STARTS_WITH_A_BOX.match(head := first_text(path)):
+        return True
+    rows = _cells(path, head)
+    return not rows or _is_box(rows[0][1])
 
 
 def read(path: Path, made_by: Maker, file: str, shape: Shape) -> Labels:
@@ -68,26 +77,46 @@ def write_list(entries: Sequence[str], path: Path) -> None:
 
 def rows_of(path: Path) -> dict[str, list[float]]:
     """The numbers of each box, under what an error calls its line."""
-    rows = {}
-    for count, line in enumerate(read_text(path, max_bytes=common.MAX_BYTES).split("\n"), start=1):
-        if cells := line.partition("#")[0].split():
-            source = f"{path.name}, line {count}"
-            rows[source] = _numbers(source, cells)
-    return rows
+    rows = _cells(path, read_text(path, max_bytes=common.MAX_BYTES))
+    return {(source := f"{path.name}, line {line}"): _numbers(source, cells) for line, cells in rows}
+
+
+def _cells(path: Path, text: str) -> list[tuple[int, Row]]:
+    """The rows without comments, and without the titles or column names above the first box."""
+    rows = [(line, filled(row)) for line, row in Sheet(path.name, re.sub(r"#.*", "", text))]
+    titles = itertools.takewhile(lambda entry: _is_title(entry[1]), rows)
+    return rows[len(list(titles)) :] or rows
+
+
+def _is_title(cells: Row) -> bool:
+    return not is_number(cells[0]) and count_numbers(cells) < len(_VALUES) - 2
+
+
+def _is_box(cells: Row) -> bool:
+    is_numeric = len(cells) >= len(_VALUES) - 1 and all(map(is_number, cells))
+    return is_numeric and all(abs(to_number(cell)) <= 1 + _OVERHANG for cell in cells[1:5])
 
 
 def classes_for(path: Path) -> Mapping[int, str]:
     """Each class's name, from the nearest file of classes beside a label file or above it."""
     for folder in path.absolute().parents[:_FOLDERS_UP]:
-        for file in (folder / name for name in _CLASS_FILES):
+        for file in (folder / spelling for name in _CLASS_FILES for spelling in _spellings(name)):
             if file.is_file() and (names := _classes_in(read_text(file, max_bytes=MEGABYTE), file)):
                 return names
     return {}
 
 
+def _spellings(name: str) -> list[str]:
+    """Listing a folder of many thousands of files for each of them would be slow."""
+    stem, _, suffix = name.rpartition(".")
+    return [
+        f"{start}.{end}" for start in (stem, stem.title(), stem.upper()) for end in (suffix, suffix.upper())
+    ]
+
+
 @functools.lru_cache(maxsize=4)
 def _classes_in(text: str, file: Path) -> Mapping[int, str]:
-    names = _yaml_names(text, file) if file.suffix == ".yaml" else text.strip().split("\n")
+    names = _listed_names(text, file) if file.name.lower() in _CLASS_LISTS else _yaml_names(text, file)
     numbered = names.items() if isinstance(names, dict) else enumerate(names)
     return {
         int(common.number(key, f"{file.name}: a class's number")): common.plain_name(name)
@@ -96,16 +125,21 @@ def _classes_in(text: str, file: Path) -> Mapping[int, str]:
     }
 
 
-def _yaml_names(text: str, file: Path) -> Any:
-    import yaml
+def _listed_names(text: str, file: Path) -> list[str]:
+    """A class's number is its line's. Where every other line is empty, none of those counts."""
+    names = [line.strip() for line in text.strip().split("\n")]
+    names = names if any(names[1::2]) else names[::2]
+    if "" in names[1:]:
+        warn(
+            f"{file.name} has an empty line, which was counted as class {names.index('')}. "
+            "Delete it if the classes below it should have lower numbers."
+        )
+    return names
 
-    try:
-        settings = yaml.load(text, yaml.BaseLoader)  # builds only text, lists and mappings
-    except (yaml.YAMLError, RecursionError) as error:
-        raise FileError(
-            f"{file.name} is not valid YAML: {' '.join(str(error).split())}. Correct it."
-        ) from None
-    names = settings.get("names", []) if isinstance(settings, dict) else []
+
+def _yaml_names(text: str, file: Path) -> Any:
+    settings = words_in_yaml(text, file.name)
+    names = with_keys(settings).get("names", []) if isinstance(settings, dict) else []
     names = [names] if isinstance(names, str) else names
     if not all(isinstance(name, str) for name in (names.values() if isinstance(names, dict) else names)):
         raise FileError(f"{file.name} has nested values under 'names'. Give each class one name.")
@@ -115,7 +149,7 @@ def _yaml_names(text: str, file: Path) -> Any:
 def _numbers(source: str, cells: list[str]) -> list[float]:
     if not len(_VALUES) - 1 <= len(cells) <= len(_VALUES):
         raise FileError(
-            f"{source}, has {len(cells)} values. A YOLO box has five, with spaces between: class, centre x, "
+            f"{source}, has {len(cells)} values. A YOLO box has five: class, centre x, "
             "centre y, width, height. Export boxes, not polygons or keypoints."
         )
     row = [common.number(cell, f"{source}: {name}") for cell, name in zip(cells, _VALUES, strict=False)]

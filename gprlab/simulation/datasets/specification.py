@@ -22,7 +22,7 @@ from gprlab.simulation.ground import Seed, Size
 from gprlab.simulation.labelling import require_engine
 from gprlab.simulation.noise import Noise
 from gprlab.simulation.scene import Scene
-from gprlab.simulation.specification import Integer, Specification, read_yaml, validate
+from gprlab.simulation.specification import Integer, Specification, read_settings, validate
 
 MOST_SCENES = 10_000_000
 MOST_SCANS_PER_SCENE = 1000
@@ -188,7 +188,7 @@ def _named_settings(source: SpecificationLike) -> tuple[str, dict[str, Any]]:
     if isinstance(source, Scene | Mapping):
         return "The specification", _plain(source)
     if isinstance(source, str | os.PathLike):
-        return Path(source).name, _plain(read_yaml(source))
+        return Path(source).name, _plain(read_settings(source))
     raise ParameterError(
         f"A specification is the path of a YAML file, a mapping or a Scene, not a {type(source).__name__}."
     )
