@@ -38,6 +38,9 @@ class Figure(NamedTuple):
     def is_share(self) -> bool:
         return self.interval in (intervals.share, _f1)
 
+    def text(self, value: float) -> str:
+        return f"{self.scale * value:z.{0 if self.is_share else 2 if self.scale == 1 else 1}f}"
+
 
 FIGURES = {
     "recall": Figure("Recall (%)", intervals.share),
@@ -56,6 +59,7 @@ FIGURES = {
     "seconds": Figure("Seconds a line", intervals.mean, 1),
 }
 
+_Wording = Callable[[Figure, float, float, float], str]
 Sums = Mapping[str, tuple[pd.Series, pd.Series]]
 
 
@@ -95,11 +99,14 @@ class Comparison:
         return table[is_ours].reset_index(drop=True)
 
     def summary(self, *figures: str) -> pd.DataFrame:
-        """The table to read: a column for each of ``figures``, or for all, as "value (low to high)"."""
-        return self._readable(self.table, figures)
+        """The table to read: a column for each of ``figures``, or for all, as "value (low–high)".
+
+        With just one figure, it has a row for each method and a column for each set.
+        """
+        return self._readable(self.table, figures, _with_limits)
 
     def against(self, method: str, *figures: str) -> pd.DataFrame:
-        """Each other method less ``method``, as in :meth:`summary`. An interval that holds 0 shows no lead.
+        """Each other method less ``method``, as in :meth:`summary`. A lead is real if it exceeds its margin.
 
         Scenes are paired, so this tells methods apart sooner than their own intervals do.
         """
@@ -113,19 +120,25 @@ class Comparison:
                 if key[2] != method
             ]
         table = pd.DataFrame(rows, columns=[*KEYS, "figure", "value", "low", "high"])
-        return self._readable(table, figures, sign="+")
+        return self._readable(table, figures, _with_margin)
 
     def beside_published(self) -> pd.DataFrame:
-        """Each published figure, and ours on each set. Their data differ, so this ranks nothing."""
-        ours = self.table.assign(
-            text=_texts(self.table), column=self.table["set"] + " (" + self.table["source"] + ")"
-        )
-        wide = ours.pivot(index=["method", "figure"], columns="column", values="text")
-        table = self.published.join(wide[ours["column"].unique()], on=["method", "figure"])
-        table["value"] = [f"{row.value * FIGURES[row.figure].scale:.4g}" for row in table.itertuples()]
-        table["figure"] = [FIGURES[name].title for name in table["figure"]]
-        table["data"] = table.pop("paper") + ", " + table.pop("source") + ": " + table["data"]
-        return table.rename(columns={"value": "published"}).set_index(["method", "data", "figure"])
+        """Each published figure, and ours on each source's sets. Their data differ, so this ranks nothing."""
+        ours, rows = self.table.dropna(subset="value"), []
+        for theirs in self.published.itertuples():
+            figure = FIGURES[theirs.figure]
+            row = {
+                "method": theirs.method,
+                "figure": figure.title,
+                "published": f"{theirs.value * figure.scale:.4g}",
+                "on": f"{theirs.source}: {theirs.data}, in {theirs.paper}",
+            }
+            same = ours[(ours["method"] == theirs.method) & (ours["figure"] == theirs.figure)]
+            for source in self.table["source"].unique():
+                sets = same[same["source"] == source].itertuples()
+                row[f"ours, {source}"] = "; ".join(f"{figure.text(one.value)} on {one.set}" for one in sets)
+            rows.append(row)
+        return pd.DataFrame(rows).set_index(["method", "figure"]) if rows else pd.DataFrame()
 
     def _scenes(self, figure: str) -> Iterator[tuple[Any, pd.DataFrame]]:
         top, bottom = self._sums[figure]
@@ -134,24 +147,28 @@ class Comparison:
             sums = {"top": ("top", "sum"), "bottom": ("bottom", "sum"), "lines": ("line", "nunique")}
             yield key, rows.groupby("scene").agg(**sums)
 
-    def _readable(self, table: pd.DataFrame, figures: tuple[str, ...], sign: str = "") -> pd.DataFrame:
+    def _readable(self, table: pd.DataFrame, figures: tuple[str, ...], worded: _Wording) -> pd.DataFrame:
         for name in figures:
             require_choice("figure", name, self._sums)
         names = list(dict.fromkeys(figures or self._sums))
-        wide = table.assign(text=_texts(table, sign)).pivot(index=KEYS, columns="figure", values="text")
+        table = table[table["figure"].isin(names)]
+        table = table.assign(
+            text=[
+                worded(FIGURES[row.figure], row.value, row.low, row.high) if pd.notna(row.value) else ""
+                for row in table.itertuples()
+            ]
+        )
+        if len(names) == 1:
+            wide = table.pivot_table("text", "method", KEYS[:2], "first", sort=False)
+            return wide.rename_axis(index=FIGURES[names[0]].title, columns=[None, None])
+        wide = table.pivot(index=KEYS, columns="figure", values="text")
         wide = wide.reindex(index=pd.MultiIndex.from_frame(table[KEYS].drop_duplicates()), columns=names)
         return wide.set_axis([FIGURES[name].title for name in names], axis="columns")
 
 
-def _texts(table: pd.DataFrame, sign: str = "") -> list[str]:
-    texts = []
-    for row in table.itertuples():
-        figure = FIGURES[row.figure]
-        digits = 0 if figure.is_share else 2 if figure.scale == 1 else 1
-        value, low, high = (
-            f"{figure.scale * each:{sign}z.{digits}f}" for each in (row.value, row.low, row.high)
-        )
-        texts.append(
-            "" if np.isnan(row.value) else value if np.isnan(row.low) else f"{value} ({low} to {high})"
-        )
-    return texts
+def _with_limits(figure: Figure, value: float, low: float, high: float) -> str:
+    return figure.text(value) + ("" if np.isnan(low) else f" ({figure.text(low)}–{figure.text(high)})")
+
+
+def _with_margin(figure: Figure, value: float, low: float, high: float) -> str:
+    return figure.text(value) + ("" if np.isnan(low) else f" ± {figure.text((high - low) / 2)}")

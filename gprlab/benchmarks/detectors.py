@@ -45,7 +45,7 @@ def main() -> None:
     for name, rows in comparison.rows.groupby("set", sort=False):
         counts[name] = [_cell(lines) for _, lines in rows.groupby("method", sort=False)]
         if rows["complete"].all() and rows["true"].any():
-            scores[name] = comparison.summary("f1").xs(name, level="set").iloc[:, 0].tolist()
+            scores[name] = comparison.summary("f1")[rows["source"].iloc[0], name].tolist()
     _print_table(counts, detectors)
     print("\nF1 in %, with its 95 % interval:\n")
     _print_table(scores, detectors)

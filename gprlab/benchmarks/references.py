@@ -85,16 +85,17 @@ def picture_files(data: Path, half: str | None = None) -> list[Path]:
     """All the pictures, or one of ``HALVES``: every other one of each folder, by the SHA-256 of its name."""
     files = []
     for group in sorted(data.glob("pictures/*")):
-        mixed = sorted(
-            group.glob("*.[jJ][pP][gG]"), key=lambda path: hashlib.sha256(path.name.encode()).digest()
-        )
+        mixed = sorted(group.glob("*.[jJ][pP][gG]"), key=_shuffled)
         files += mixed if half is None else mixed[HALVES.index(half) :: 2]
     return sorted(files)
 
 
 def pictures(data: Path, half: str | None = None) -> Iterator[Case]:
-    """Pictures with no scale, boxed by Mojahid et al. Some of their hyperbolas have no box."""
-    for path in picture_files(data, half):
+    """Pictures with no scale, boxed by Mojahid et al. Some of their hyperbolas have no box.
+
+    They come mixed, so that the first few are of every folder.
+    """
+    for path in sorted(picture_files(data, half), key=_shuffled):
         yield Case(io.read(path), functools.partial(boxes_found, boxes=boxes_of(path)))
 
 
@@ -105,6 +106,10 @@ def boxes_of(picture: Path) -> list[list[float]]:
         [float(box.findtext(side)) for side in ("xmin", "xmax", "ymin", "ymax")]
         for box in (ElementTree.parse(boxes).iter("bndbox") if boxes.exists() else ())
     ]
+
+
+def _shuffled(path: Path) -> bytes:
+    return hashlib.sha256(path.name.encode()).digest()
 
 
 def _case(line: Radargram, truth: pd.DataFrame, tolerance: dict[str, float] | None) -> Case:

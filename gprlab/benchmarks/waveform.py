@@ -62,7 +62,7 @@ def _print_set(name: str, lines: Lines, detector: str) -> None:
 
 def _print_field(detector: str) -> None:
     folder = references.folder("GPRLAB_FIELD_DATA")
-    for line, _ in (*references.tu1208(folder), *references.fhwa_slab(folder)) if folder else ():
+    for line, *_ in (*references.tu1208(folder), *references.fhwa_slab(folder)) if folder else ():
         with warnings.catch_warnings(action="ignore", category=GprlabWarning):
             rays = pipeline.locate(line, detector, "rays")
         start = time.process_time()

@@ -1,15 +1,14 @@
 """Hand runs to Dask: to its scheduler for one machine, or to a cluster that already exists."""
 
 import concurrent.futures
-import contextlib
 import itertools
 import threading
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
-from gprlab.errors import ParameterError, warn
-from gprlab.simulation.datasets.cluster import address_of, cluster_errors, connect
+from gprlab.errors import warn
+from gprlab.simulation.datasets.cluster import cluster_errors, connected
 from gprlab.sweeps.software import package_checksum
 from gprlab.sweeps.task import Outcome, Task, now, run_on_worker, run_task
 
@@ -51,7 +50,7 @@ def run_on_cluster(tasks: Sequence[Task], store: Store, scheduler: Any) -> None:
 
     waiting = enumerate(tasks)
     running: dict[Any, Task] = {}
-    with _connected(scheduler) as client:
+    with connected(scheduler, "run") as client:
         finished = as_completed(loop=client.loop)
         with cluster_errors(_RESUME):
             threads = client.nthreads()
@@ -84,19 +83,3 @@ def _result(future: Any, task: Task) -> Outcome:
     except KilledWorker:
         failure = "Its worker died each time that it took this run, perhaps for lack of memory or time."
         return Outcome(task.text, "failed", failure, now(), 0, package_checksum(), {})
-
-
-@contextlib.contextmanager
-def _connected(scheduler: Any) -> Iterator[Any]:
-    from distributed import Client
-
-    if isinstance(scheduler, Client):
-        yield scheduler
-        return
-    address = address_of(scheduler)
-    if not isinstance(address, str) or not address.strip():
-        raise ParameterError(
-            f"scheduler must be an address such as 'tcp://head:8786', or a Dask cluster, not {scheduler!r}."
-        )
-    with connect(scheduler, "run") as client:
-        yield client

@@ -12,7 +12,7 @@ from gprlab.messages import counted
 from gprlab.views.style import INK, SERIES, label, new_figure
 
 _COLUMNS = 4
-_GAP = 0.02  # between panels, as a share of the width
+_GAP = 0.035  # between panels, as a share of the width
 _METHOD_PX, _HEADING_PX, _AXIS_PX, _MARGIN_PX = 22, 48, 36, 34
 _COLOURS = dict(zip(("wave engine", "gprMax", "field"), SERIES, strict=False))
 _SYMBOLS = {"gprMax": "square-open", "field": "diamond-open"}

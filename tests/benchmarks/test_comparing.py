@@ -59,7 +59,7 @@ def test_each_detector_gets_its_own_figures(found):
     assert (
         (found.table["low"] <= found.table["value"]) & (found.table["value"] <= found.table["high"])
     ).all()
-    assert found.summary("recall").iloc[:, 0].tolist() == ["100 (61 to 100)", "50 (19 to 81)"]
+    assert found.summary("recall").iloc[:, 0].tolist() == ["100 (61–100)", "50 (19–81)"]
     assert found.against("focus", "recall").iloc[:, 0].tolist() == ["-50"]
 
 
@@ -74,8 +74,9 @@ def test_estimators_measure_the_same_targets_and_cannot_spoil_the_line(lines):
     assert rays["depth_error"] < 0.08
     assert rays[["depth_coverage", "radius_given"]].tolist() == [1, 0]
     assert np.isnan(rays["radius_error"])
-    beside = measured.beside_published().xs(("rays", "Depth error (%)"), level=("method", "figure"))
-    assert beside.iloc[0].tolist() == ["25.1", measured.summary("depth_error").iloc[1, 0]]
+    (beside,) = measured.beside_published().query("figure == 'Depth error (%)'").to_dict("records")
+    assert beside["published"] == "25.1"
+    assert beside["ours, wave engine"] == f"{100 * rays['depth_error']:.1f} on pairs"
     assert views.plot_comparison(measured, "depth_error").data[-1].x == pytest.approx([25.1])
 
 

@@ -24,7 +24,7 @@ def test_a_gprmax_pipe_is_measured(fdtd_data, name):
 
 
 def test_the_shallowest_water_filled_pipe_of_tu1208_is_told_from_the_steel_one(field_data):
-    ((line, _),) = references.tu1208(field_data)
+    ((line, *_),) = references.tu1208(field_data)
     rays = gprlab.locate(line, "focus", "rays").query("trace > 950")  # with the layer whose legs cross theirs
     *_, steel, water = WaveformEstimator(workers=1).estimate(line, rays).to_dict("records")
     assert steel["note"].endswith("depth from rays")
@@ -34,7 +34,7 @@ def test_the_shallowest_water_filled_pipe_of_tu1208_is_told_from_the_steel_one(f
 
 
 def test_bars_in_concrete_get_no_radius_from_the_antennas_beam(field_data):
-    ((line, _),) = references.fhwa_slab(field_data)
+    ((line, *_),) = references.fhwa_slab(field_data)
     rays = gprlab.locate(line, "focus", "rays").iloc[2:5]
     targets = WaveformEstimator(workers=1).estimate(line, rays)
     assert targets["radius_m"].isna().all()
