@@ -70,8 +70,10 @@ def plot_precision_recall(curves: Mapping[str, pd.DataFrame], *, title: str | No
     figure = new_figure("Recall", "Precision", title=title, height=_HEIGHT)
     for name, curve in curves.items():
         require_columns(curve, ("recall", "precision", "score"), "gprlab.scoring.precision_recall")
-        scores = [f"score ≥ {score:.2f}" for score in curve["score"]]
-        figure.add_scatter(x=curve["recall"], y=curve["precision"], text=scores, name=label(name))
+        # From no recall, so that the area under the curve is the AP, and one point makes a line.
+        steps = pd.concat([curve[:1].assign(recall=0.0), curve])
+        scores = [f"score ≥ {score:.2f}" for score in steps["score"]]
+        figure.add_scatter(x=steps["recall"], y=steps["precision"], text=scores, name=label(name))
     figure.update_traces(mode="lines", line_shape="vh").update_layout(showlegend=True, margin_b=80)
     return figure.update_xaxes(range=[0, 1.02]).update_yaxes(range=[0, 1.02])
 
@@ -84,7 +86,7 @@ def plot_losses(history: pd.DataFrame, *, title: str | None = None) -> go.Figure
         line = {"dash": "dot", "width": 1.5} if column in ("score_loss", "box_loss") else {}
         figure.add_scatter(name=name, mode="lines", line=line)
     _fill(figure, history)
-    return figure.update_yaxes(type="log").update_layout(showlegend=True, margin_b=80)
+    return figure.update_yaxes(type="log", tickformat="~g").update_layout(showlegend=True, margin_b=80)
 
 
 def _fill(figure: go.Figure, history: pd.DataFrame) -> None:
