@@ -1,7 +1,6 @@
 """Figures of the dictionary detector's stages, after those of Terrasse et al. (2016)."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 import plotly.graph_objects as go
@@ -13,7 +12,7 @@ from gprlab.errors import ParameterError
 from gprlab.radargram import Array, Radargram
 from gprlab.views.radargrams import horizontal_axis, plot_radargram, vertical_axis
 from gprlab.views.style import FOUND, GIVEN, new_figure
-from gprlab.views.targets import add_points
+from gprlab.views.targets import Curve, add_curves, add_points
 
 _MOST_DOTS = 400  # more kept positions than this are drawn as a mask
 
@@ -62,27 +61,25 @@ def plot_best_atoms(result: DictionaryResult) -> go.Figure:
     """Draw each target's best atom on the preprocessed line (Figure 6)."""
     line, is_target = result.preprocessed, result.candidates["score"] >= TARGET_SCORE
     figure = plot_radargram(line, title="Targets and their best atoms")
-    if curves := [result.curves[number] for number in np.flatnonzero(is_target)]:
-        rows, columns = (
-            np.concatenate([np.append(curve[name], np.nan) for curve in curves]) for name in ("row", "column")
-        )
-        figure.add_scatter(**_placed(line, rows, columns), mode="lines", line_color=FOUND, name="Best atom")
+    curves = [result.curves[number] for number in np.flatnonzero(is_target)]
+    add_curves(figure, [_placed(line, curve["row"], curve["column"]) for curve in curves], "Best atom", FOUND)
     return add_points(figure, line, result.candidates[is_target], name="Apex")
 
 
 def _add_kept(figure: go.Figure, decision: Radargram, name: str, colour: str) -> None:
     rows, columns = np.nonzero(decision.values > 0)
     marker = {"color": colour, "size": 9 if len(rows) <= _MOST_DOTS else 4}
-    figure.add_scatter(**_placed(decision, rows, columns), mode="markers", marker=marker, name=name)
+    x, y = _placed(decision, rows, columns)
+    figure.add_scatter(x=x, y=y, mode="markers", marker=marker, name=name, showlegend=True, hoverinfo="skip")
 
 
-def _placed(picture: Radargram, rows: Array, columns: Array) -> dict[str, Any]:
-    """A plotly trace's settings for positions on the grid."""
+def _placed(picture: Radargram, rows: Array, columns: Array) -> Curve:
+    """Positions on the grid, on the figure's axes."""
     x, y = (
         np.interp(places, np.arange(len(axis.positions)), axis.positions)
         for places, axis in ((columns, horizontal_axis(picture)), (rows, vertical_axis(picture)))
     )
-    return {"x": x, "y": y, "showlegend": True, "hoverinfo": "skip"}
+    return x, y
 
 
 def _checked_atom(result: DictionaryResult, atom: int) -> int:

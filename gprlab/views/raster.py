@@ -25,6 +25,13 @@ class Raster(NamedTuple):
     x_range: tuple[float, float]
     y_range: tuple[float, float]
 
+    @property
+    def grid(self) -> dict[str, float]:
+        """The first cell's middle and the cells' size, as a plotly image or heatmap takes them."""
+        (left, right), (top, bottom), (rows, columns) = self.x_range, self.y_range, self.values.shape
+        dx, dy = (right - left) / columns, (bottom - top) / rows
+        return {"x0": left + dx / 2, "dx": dx, "y0": top + dy / 2, "dy": dy}
+
 
 def reduced(
     values: Array, x: Array, y: Array, *, columns: int = MOST_COLUMNS, rows: int = MOST_ROWS
@@ -75,15 +82,7 @@ def image_trace(
             raster = reduced(values, x, y, columns=columns * 2 // 3, rows=rows)
         else:
             raster = reduced(values, x, y, columns=columns, rows=rows * 2 // 3)
-    (left, right), (top, bottom) = raster.x_range, raster.y_range
-    dx, dy = (right - left) / columns, (bottom - top) / rows
-    return {
-        "source": _source(encoded, kind),
-        "x0": left + dx / 2,
-        "dx": dx,
-        "y0": top + dy / 2,
-        "dy": dy,
-    }, raster
+    return {"source": _source(encoded, kind), **raster.grid}, raster
 
 
 def strength_source(strengths: Array, *, max_kb: float) -> str:

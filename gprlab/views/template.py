@@ -38,15 +38,7 @@ def plot_distance_map(match: TemplateMatch, *, title: str = "L1 distance") -> go
     distance = _checked(match).distance
     across, down = horizontal_axis(distance), vertical_axis(distance)
     raster = reduced(np.maximum(1 - distance.values, 0), across.positions, down.positions, **_MAP_CELLS)
-    (left, right), (top, bottom), (rows, columns) = raster.x_range, raster.y_range, raster.values.shape
-    dx, dy = (right - left) / columns, (bottom - top) / rows
-    cells = {
-        "z": (1 - raster.values).astype(np.float32),
-        "x0": left + dx / 2,
-        "dx": dx,
-        "y0": top + dy / 2,
-        "dy": dy,
-    }
+    cells = {"z": (1 - raster.values).astype(np.float32), **raster.grid}
     figure = new_figure(across.title, down.title, title=title)
     figure.add_heatmap(
         **cells,
