@@ -110,7 +110,7 @@ def test_top_speed_follows_from_the_time_of_a_scan():
         (lambda: Radar(R60(UNUSED), offsets_m=0.1), "must be a list"),
         (lambda: Radar(R60(UNUSED), ports=[1]), "Give switch too"),
         (lambda: Radar(R60(UNUSED), switch=UsbSwitch("a"), ports=[1, 2]), "offsets_m needs"),
-        (lambda: Radar(R60(UNUSED), switch=UsbSwitch("a"), ports=[0, 1]), "at least 1"),
+        (lambda: Radar(R60(UNUSED), switch=UsbSwitch("a"), ports=[0, 1]), "whole number from 1"),
         (lambda: Radar(R60(UNUSED), switch=UsbSwitch("a"), ports=[1, 1]), "port of its own"),
     ],
 )

@@ -233,7 +233,7 @@ def test_a_layout_that_cannot_be_right_is_refused(options, words):
     ("text", "words"),
     [
         ("file,x,y\nline 1,0,0", "does not give both ends"),
-        ("file,x1,y1,x2,y2\nline 1,0,0,3,wall", "has 'wall' in its column 'y2'"),
+        ("file,x1,y1,x2,y2\nline 1,0,0,3,wall", "column 'y2', such as 'wall'"),
         ("file,x1,y1,x2,y2\nother,0,0,3,0", "names none of the files"),
         ("x1,y1,x2,y2\n0,0,3,0", "has 1 row for 2 files"),
     ],
