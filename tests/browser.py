@@ -111,6 +111,13 @@ class Notebook:
         assert reply["status"] == "ok", f"{expression}: {reply['ename']}: {reply['evalue']}"
         return ast.literal_eval(ast.literal_eval(reply["data"]["text/plain"]))
 
+    def logged_errors(self):
+        """Tracebacks from widgets' callbacks, which go to JupyterLab's log and not to a cell."""
+        self.command("logconsole:open")
+        log = self.page.locator(".jp-LogConsolePanel")
+        log.wait_for()
+        return [text for text in log.locator(".jp-OutputArea-child").all_inner_texts() if "Traceback" in text]
+
     def kill_kernel(self):
         """End the kernel as a crash would, with no chance to tidy up, and wait for Jupyter's new one."""
         psutil.Process(self.evaluate("__import__('os').getpid()")).kill()

@@ -33,6 +33,13 @@ class LiveFigure(go.FigureWidget):
         super().__init__(figure)
         self._config = {"responsive": True, "displaylogo": False}
 
+    def set_state(self, sync_data: dict[str, Any]) -> None:
+        """Ignore the browser's report of the defaults that it filled in.
+
+        Plotly deletes from each trace whatever that report names, and fails on an array.
+        """
+        super().set_state({name: value for name, value in sync_data.items() if name != "_js2py_traceDeltas"})
+
     @observe("_last_layout_edit_id")  # which a change to a trace raises too
     def _resend(self, _change: object) -> None:
         """Keep the whole figure in the widget's state, where plotly would send only the steps of a change.

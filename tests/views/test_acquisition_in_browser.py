@@ -105,6 +105,7 @@ def test_a_line_is_calibrated_recorded_and_searched_by_hand(lab):
     user.click("Start")
     user.sees("line_003.gprrec")
     assert notebook.script_errors == []  # later, plotly may trip over a figure that goes while it draws
+    assert notebook.logged_errors() == []
     notebook.run_cell(0)  # in the middle of a line
     user.sees("Not connected")
     assert notebook.evaluate(left_over) == fresh

@@ -1,10 +1,12 @@
 from types import SimpleNamespace
 
 import numpy as np
+import plotly.graph_objects as go
 import pytest
 
 from gprlab import history, processing, views
 from gprlab.errors import DataError
+from gprlab.views.panels import LiveFigure
 from tests.point_echoes import VELOCITY_M_PER_NS, line_over
 
 
@@ -26,6 +28,13 @@ def test_a_change_before_the_browser_has_drawn_is_not_lost():
     panel = views.ProcessingPanel(line_over((1.2, 0.5)))
     panel.controls["background"].value = "off"
     assert panel.figure.get_state()["_widget_data"][0]["source"] == panel.figure.data[0].source
+
+
+def test_the_browser_s_report_of_its_defaults_leaves_the_figure_whole():
+    figure = LiveFigure(go.Figure(go.Scatter(x=np.arange(3.0), y=[4, 5, 6])))
+    deltas = [{"uid": figure.data[0].uid, "x": {"0": 0}, "y": [4, 5]}]
+    figure.set_state({"_js2py_traceDeltas": {"trace_deltas": deltas, "trace_edit_id": 0}})
+    assert (list(figure.data[0].x), list(figure.data[0].y)) == ([0, 1, 2], [4, 5, 6])
 
 
 def test_a_line_without_scales_gets_the_steps_that_need_none():
