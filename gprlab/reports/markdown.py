@@ -1,6 +1,7 @@
 """Markdown as HTML, with its equations as MathML, which a browser typesets without a script."""
 
 import html
+import re
 from collections.abc import Mapping
 from typing import Any
 from xml.etree.ElementTree import tostring
@@ -8,8 +9,14 @@ from xml.etree.ElementTree import tostring
 from latex2mathml.converter import convert_to_element
 from nbconvert.filters.markdown_mistune import IPythonRenderer, MarkdownWithMath
 
+_IN_A_WORKSPACE = re.compile(r"\.\./docs/[\w-]+\.md(#.*)?|\d\d_\w+\.ipynb")
+
 
 class _Renderer(IPythonRenderer):
+    def link(self, text: str, url: str, title: str | None = None) -> str:
+        """The page travels without the manual and the other notebooks."""
+        return text if _IN_A_WORKSPACE.fullmatch(url) else super().link(text, url, title)
+
     def inline_math(self, body: str) -> str:
         return _mathml(body, "inline")
 

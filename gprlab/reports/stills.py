@@ -4,6 +4,7 @@ import array
 import base64
 import html
 import json
+import re
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any
@@ -120,11 +121,15 @@ def _setting(widget: State) -> str | None:
 
     >>> _setting({"_model_name": "FloatSliderModel", "description": "Depth (m)", "value": 0.1 + 0.2})
     'Depth (m): 0.3'
+    >>> _setting({"_model_name": "", "description": "Low", "value": 125.049, "readout_format": ".0f"})
+    'Low: 125'
     """
     name, value = widget.get("description"), widget.get("value")
     if "_options_labels" in widget and widget.get("index") is not None:
         chosen = widget["index"] if isinstance(widget["index"], list) else [widget["index"]]
         value = [widget["_options_labels"][index] for index in chosen]
+    elif isinstance(value, float) and re.fullmatch(r"\.\df", str(widget.get("readout_format"))):
+        value = float(format(value, widget["readout_format"]))
     if not name or value in (None, "") or any(w in widget["_model_name"] for w in ("Password", "HTML")):
         return None
     return f"{name.rstrip(': ')}: {', '.join(map(_word, value if isinstance(value, list) else [value]))}"

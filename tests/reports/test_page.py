@@ -41,7 +41,7 @@ def test_a_pasted_picture_is_in_the_page_and_a_lost_one_is_no_error(tmp_path):
 
 
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
-def test_no_tex_is_left_in_a_page_of_our_own_notebooks(path, tmp_path):
-    text = page_of(tmp_path, *read_notebook(path).cells).text
-    assert "\\" not in text
-    assert "$" not in text
+def test_no_tex_or_dead_link_is_left_in_a_page_of_our_own_notebooks(path, tmp_path):
+    page = page_of(tmp_path, *read_notebook(path).cells)
+    assert not {"\\", "$"} & set(page.text)
+    assert all(address.startswith(("#", "data:", "https:")) for address in page.addresses)
