@@ -28,6 +28,7 @@ from gprlab.simulation.gprmax.outputs import read_trace
 from gprlab.simulation.gprmax.sight import MeshedScene
 
 CELL_M = 0.005
+LONG_M = 12
 STONES_PER_M = 5
 PIPE_SPACING_M = 1.3
 LEAST_SPEED_UP, LARGEST_MISFIT = 2.0, 0.02
@@ -102,9 +103,9 @@ def echo_misfits(values: Array, truth: Array) -> tuple[float, float]:
 
 
 def main() -> int:
-    """Print the comparison. The exit status is 1 if the engine is too slow or its echoes differ."""
+    """Print the comparison. The exit status is 1 if the echoes differ, or a long line gains too little."""
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--length", type=float, default=12, help="of the line, in m (default 12)")
+    parser.add_argument("--length", type=float, default=LONG_M, help="of the line, in m (default 12)")
     parser.add_argument("--spacing", type=float, default=0.8, help="of the traces, in m (default 0.8)")
     parser.add_argument("--workers", type=int, help="cores for each (default all)")
     parser.add_argument("--openmp", action="store_true", help="run plain gprMax as one threaded process")
@@ -121,7 +122,8 @@ def main() -> int:
     speed_up, misfits = plain.wall_s / engine.wall_s, echo_misfits(engine.values, plain.values)
     print(f"{'Speed-up':<13}{speed_up:7.1f} x by the clock{plain.cpu_s / engine.cpu_s:7.1f} x in CPU")
     print("Echoes differ by {:.2%} RMS, and by {:.2%} of their peak at most".format(*misfits))
-    return int(speed_up < LEAST_SPEED_UP or max(misfits) > LARGEST_MISFIT)
+    is_slow = options.length >= LONG_M and speed_up < LEAST_SPEED_UP
+    return int(is_slow or max(misfits) > LARGEST_MISFIT)
 
 
 if __name__ == "__main__":

@@ -24,7 +24,7 @@ def test_the_manual_and_the_catalogue_have_the_same_commands():
             r"python -m ((?:gprlab\.benchmarks|tests)\.[a-z][^`#\n]*)", page.read_text(encoding="utf-8")
         )
     }
-    listed = {(one.page, bare(one.command)) for one in MEASUREMENTS if not one.command.startswith("gprlab ")}
+    listed = {(one.page, bare(one.command)) for one in MEASUREMENTS if "." in one.command.split()[0]}
     assert quoted == listed
     assert all(find_spec(one.command.split()[0]) for one in MEASUREMENTS)
 
