@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import TypeAlias
 
 from gprlab import io
-from gprlab.batch.targets_file import is_targets_file
 from gprlab.errors import FileError, GprlabError, ParameterError, require_number
 from gprlab.io import gpz
 from gprlab.io.faults import blamed_on
@@ -56,6 +55,8 @@ def gather_lines(paths: Paths) -> dict[Path, str | None]:
 def _lines_at(path: Path) -> list[Path]:
     if not path.is_dir():
         return [io.source_files(path)[0]]
+    from gprlab.batch.targets_file import is_targets_file  # slow to import
+
     if lines := [line for line in io.find_lines(path) if not is_targets_file(line)]:
         return lines
     if deeper := io.find_lines(path, recursive=True):

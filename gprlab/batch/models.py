@@ -9,6 +9,7 @@ from typing import Any
 from gprlab import detection, estimation, pipeline
 from gprlab.detection.deep.model import method_in as network_in
 from gprlab.errors import ParameterError, require_choice
+from gprlab.estimation.learned.estimators import LearnedEstimator
 from gprlab.estimation.learned.storage import method_in as estimator_in
 from gprlab.io.paths import as_path
 
@@ -17,7 +18,7 @@ Method = str | os.PathLike[str]
 _SUFFIXES = (".keras", ".npz")
 _WITH_FOCUS = "combined:"
 _NETWORKS = {"yolo": detection.YoloDetector, "faster-rcnn": detection.FasterRcnnDetector}
-_ESTIMATORS = {
+_ESTIMATORS: dict[str, type[LearnedEstimator]] = {
     "svr": estimation.SvrEstimator,
     "svm": estimation.SvmEstimator,
     "ann": estimation.AnnEstimator,

@@ -7,7 +7,6 @@ from pathlib import Path
 
 from gprlab import io
 from gprlab.batch.inputs import Paths, as_paths, gather_lines
-from gprlab.batch.targets_file import is_targets_file
 from gprlab.errors import FileError, GprlabError, ParameterError
 from gprlab.io.atomic import require_replaceable
 from gprlab.io.paths import as_path
@@ -36,6 +35,8 @@ def checked_output(output: str | os.PathLike[str], inputs: Paths, *, suffixes: I
 
 def checked_table_output(output: str | os.PathLike[str], inputs: Paths) -> Path:
     """As :func:`checked_output` for a CSV, which may be no radargram: ``-o *.csv`` would name the first."""
+    from gprlab.batch.targets_file import is_targets_file  # slow to import
+
     path = checked_output(output, inputs, suffixes=[".csv"])
     if not is_targets_file(path) and _line_in(path) is not None:
         raise _would_lose_data(path)

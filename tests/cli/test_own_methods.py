@@ -103,7 +103,7 @@ def test_the_help_names_the_real_default():
 @pytest.mark.parametrize(
     ("arguments", "unneeded"),
     [
-        (["info"], {"numba", "scipy.optimize", "gprlab.detection"}),
+        (["info"], {"numba", "scipy.ndimage", "gprlab.detection"}),
         (["locate", "--detector", "focus"], {"scipy.stats", "scipy.signal", "sklearn", "tensorflow"}),
     ],
 )

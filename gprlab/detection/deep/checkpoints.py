@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from gprlab.errors import FileError
-from gprlab.io import archives, npy
+from gprlab.io import npy
 from gprlab.io.atomic import atomic_path
 from gprlab.io.faults import blamed_on
 from gprlab.io.limits import require_version
@@ -35,8 +35,7 @@ class Checkpoint:
         if not path.exists():
             return []
         with blamed_on(path):
-            with path.open("rb") as stream:
-                stored = npy.read_npz(path) if archives.holds(path, stream.read(4), ".npy") else {}
+            stored = npy.read_npz(path)
             if str(stored.get("format")) != FORMAT:
                 raise FileError(f"{path.name} is not a checkpoint, and was left as it is. Give another name.")
             require_version(path, float(stored["format_version"]), FORMAT_VERSION)
@@ -47,7 +46,12 @@ class Checkpoint:
                 )
             for number, variable in enumerate(variables):
                 variable.assign(stored[f"variable_{number}"])
-            return json.loads(str(stored["history"]))
+                if not np.isfinite(variable.numpy()).all():
+                    raise ValueError("its weights are not finite")
+            history = list(json.loads(str(stored["history"])))
+            if not all(type(row["step"]) is int and row["step"] > 0 for row in history):
+                raise ValueError("its steps are not counts")
+            return history
 
     def store(self, variables: Sequence[Any], history: list[dict[str, float]]) -> None:
         """Replace the file atomically."""

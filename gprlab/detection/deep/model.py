@@ -8,6 +8,8 @@ from pathlib import Path
 from types import MappingProxyType, ModuleType
 from typing import Any
 
+import numpy as np
+
 from gprlab import networks
 from gprlab.annotation.labels import BOX_STYLES
 from gprlab.detection.deep import faster_rcnn, yolo
@@ -22,6 +24,8 @@ KIND = "detector network"
 FORMAT_VERSION = 1
 SHIPPED = Path(__file__).parent / "models"
 METHODS: MappingProxyType[str, ModuleType] = MappingProxyType({"yolo": yolo, "faster-rcnn": faster_rcnn})
+
+_TRIAL_PIXELS = 128
 
 
 @dataclasses.dataclass(frozen=True)
@@ -61,7 +65,7 @@ class Model:
 @functools.cache
 def shipped_model(method: str) -> Model:
     """The model that ``python -m gprlab.benchmarks.network_models`` makes from simulated lines."""
-    return read_model(SHIPPED / f"{method}.keras")
+    return _read(SHIPPED / f"{method}.keras")
 
 
 def write_model(model: Model, path: str | os.PathLike[str]) -> None:
@@ -78,7 +82,16 @@ def method_in(file: Path) -> str:
 
 
 def read_model(path: str | os.PathLike[str]) -> Model:
-    """Open a model's file in Keras's safe mode."""
+    """Open a model's file in Keras's safe mode, and try it once, so that damage shows here."""
+    model = _read(path)
+    with blamed_on(as_path(path)):
+        blank = networks.load_tensorflow().zeros((1, _TRIAL_PIXELS, _TRIAL_PIXELS, CHANNELS))
+        if np.isnan(METHODS[model.design.method].predict(model.network, blank).numpy()[..., -1]).any():
+            raise ValueError("its scores are not numbers")
+    return model
+
+
+def _read(path: str | os.PathLike[str]) -> Model:
     network, settings = networks.read_network(path, KIND, FORMAT_VERSION)
     with blamed_on(as_path(path)):
         return Model(Design(**settings["design"]), network, tuple(map(dict, settings["history"])))

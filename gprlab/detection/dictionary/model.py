@@ -84,4 +84,7 @@ def _machine(arrays: Mapping[str, Array], machine: str, size: int) -> Svm:
     if not (stored["gamma"] > 0 and stored["cost"] > 0):
         raise ValueError(f"{machine}_gamma and {machine}_cost must be positive")
     matrices = {name: stored[name].astype(np.float32) for name in shapes}
-    return Svm(**matrices, **{name: float(stored[name]) for name in _SCALARS})  # type: ignore[arg-type]
+    svm = Svm(**matrices, **{name: float(stored[name]) for name in _SCALARS})  # type: ignore[arg-type]
+    if not np.isfinite(svm.decision(np.ones((1, size), np.float32))).all():
+        raise ValueError(f"{machine} has numbers that are too large")
+    return svm

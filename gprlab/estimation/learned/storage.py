@@ -15,7 +15,7 @@ import numpy as np
 from gprlab.errors import FileError
 from gprlab.estimation.learned import shallow
 from gprlab.estimation.learned.cnn import Convolutions
-from gprlab.estimation.learned.echoes import echo_set
+from gprlab.estimation.learned.echoes import QUANTITIES, echo_set
 from gprlab.estimation.learned.inputs import Scope, Trend
 from gprlab.estimation.learned.materials import Materials
 from gprlab.estimation.learned.model import DEVIATIONS, Model
@@ -80,7 +80,8 @@ def read_model(kind: type[Regressor], path: str | os.PathLike[str]) -> Model:
             svm = _part(shallow.Vote, arrays, "materials.svm")
             materials = _part(Materials, arrays, "materials", svm=svm)
         trend, scope = _part(Trend, arrays, "trend"), _part(Scope, arrays, "scope")
-        model = Model(regressor, trend, scope, arrays["limits"], _part(Spread, arrays, "spread"), materials)
+        limits = arrays["limits"].reshape(2, len(QUANTITIES))
+        model = Model(regressor, trend, scope, limits, _part(Spread, arrays, "spread"), materials)
         measures = dict.fromkeys(MEASURES, 1.0) | six_features(np.linspace(10, 12, 5))
         trial = model.predict(echo_set([(Observation(measures, np.ones(PATCH_SHAPE)), {})]), None, None)
         if not np.isfinite(trial[list(DEVIATIONS[:2])]).all(axis=None):
