@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gprlab.errors import FileError
-from gprlab.io import archives, npy
+from gprlab.io import npy
 from gprlab.io.atomic import atomic_path, require_same_kind
 from gprlab.io.faults import blamed_on
 from gprlab.io.limits import require_version
@@ -58,9 +58,7 @@ class ModelFormat(NamedTuple):
         if not file.is_file():
             raise FileError(f"{file} does not exist, or is not a file. Check the model's path.")
         with blamed_on(file):
-            with file.open("rb") as stream:
-                is_npz = archives.holds(file, stream.read(4), ".npy")
-            arrays = npy.read_npz(file) if is_npz else {}
+            arrays = npy.read_npz(file)
             if str(arrays.get("format")) != self.name:
                 raise FileError(f"{file.name} is not a model that {self.writer} wrote. Check its name.")
             require_version(file, float(arrays["format_version"]), self.version)

@@ -7,13 +7,18 @@ that kind's format, and the settings that go with the weights. Keras itself open
 import contextlib
 import functools
 import json
+import math
 import os
+import shutil
 import sys
+import tempfile
 import warnings
 import zipfile
 from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from gprlab.errors import FileError
 from gprlab.io import archives
@@ -24,7 +29,8 @@ from gprlab.io.paths import as_path
 
 __all__: list[str] = []
 
-_MEMBER = "gprlab.json"
+_SUFFIX, _MEMBER = ".keras", "gprlab.json"
+_WEIGHTED = ("Conv2D", "Dense", "BatchNormalization")
 _STDERR = 2
 
 
@@ -69,13 +75,16 @@ def write_network(
 ) -> None:
     """Save a network of Keras's own layers atomically. It replaces one of its kind, and no other file."""
     target = as_path(path)
-    if target.suffix != ".keras":
+    if target.suffix.lower() != _SUFFIX:
         raise FileError(f"{target.name} cannot hold a network. Give a name that ends in .keras.")
     require_same_kind(target, lambda file: read_settings(file, kind, version), "the network")
     header = {"format": f"gprlab {kind}", "format_version": version, "settings": dict(settings)}
     with atomic_path(target) as temporary, warnings.catch_warnings():
         warnings.simplefilter("ignore", DeprecationWarning)
-        network.save(temporary)
+        with _as_keras_names_it(temporary) as named:
+            network.save(named)
+            if named != temporary:
+                shutil.copyfile(named, temporary)
         with zipfile.ZipFile(temporary, "a") as archive:
             archive.writestr(_MEMBER, json.dumps(header, indent=1))
 
@@ -104,11 +113,45 @@ def read_network(path: str | os.PathLike[str], kind: str, version: int) -> tuple
     """A network and its settings. Keras's safe mode refuses a file that would run code."""
     file = as_path(path)
     settings = read_settings(file, kind, version)
+    with blamed_on(file):
+        _require_room_for_layers(file)
     try:
-        return load_keras().saving.load_model(file, compile=False, safe_mode=True), settings
+        with _as_keras_names_it(file) as named:
+            if named != file:
+                shutil.copyfile(file, named)
+            network = load_keras().saving.load_model(named, compile=False, safe_mode=True)
     except Exception as error:  # Keras raises many kinds for a bad file
         reason = (str(error).strip().splitlines() or [type(error).__name__])[0][:200]
         raise FileError(f"Keras cannot load {file.name}: {reason} Save or train it again.") from error
+    if not all(np.isfinite(weights).all() for weights in network.get_weights()):
+        raise FileError(f"{file.name} has weights that are not finite. Save or train it again.")
+    return network, settings
+
+
+def _require_room_for_layers(file: Path) -> None:
+    """Keras takes the memory for each layer before it looks for that layer's weights."""
+
+    def check(node: dict[str, Any]) -> dict[str, Any]:
+        if node.get("class_name") in _WEIGHTED and "build_config" in node:
+            layer, inputs = node["config"], node["build_config"]["input_shape"][-1]
+            sides = [inputs, layer.get("filters", layer.get("units", 1)), *layer.get("kernel_size", ())]
+            if not math.prod(map(float, sides)) <= stored_bytes:
+                raise ValueError("it describes a layer that is larger than all its weights")
+        return node
+
+    with archives.open_archive(file) as archive:
+        stored_bytes = sum(member.file_size for member in archive.infolist())
+        json.loads(archive.read("config.json"), object_hook=check)
+
+
+@contextlib.contextmanager
+def _as_keras_names_it(file: Path) -> Iterator[Path]:
+    """Keras takes only its own extension, in lower case. For any other, this is a name for a copy."""
+    if file.suffix == _SUFFIX:
+        yield file
+        return
+    with tempfile.TemporaryDirectory(prefix="gprlab-") as folder:
+        yield Path(folder, f"network{_SUFFIX}")
 
 
 @contextlib.contextmanager

@@ -22,7 +22,7 @@ def blamed_on(path: Path) -> Iterator[None]:
     except PermissionError as error:
         raise FileError(f"{error.filename or path} may not be read. Check its permissions.") from error
     except Exception as error:
+        reason = str(error).strip().partition("\n")[0][:200] or type(error).__name__
         raise FileError(
-            f"{path.name} is damaged or cut short ({str(error)[:200] or type(error).__name__}). "
-            "Copy or export it again."
+            f"{path.name} is damaged or cut short ({reason}). Copy or export it again."
         ) from error

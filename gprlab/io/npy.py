@@ -28,8 +28,11 @@ def read(path: Path, channel: int) -> Radargram:
 
 
 def read_npz(path: Path) -> dict[str, Array]:
-    """An NPZ file's arrays by name."""
-    arrays = {}
+    """An NPZ file's arrays by name. A file of another kind has none."""
+    arrays: dict[str, Array] = {}
+    with path.open("rb") as stream:
+        if not archives.holds(path, stream.read(4), ".npy"):
+            return arrays
     with archives.open_archive(path) as archive:
         for member in archive.infolist():
             if member.filename.endswith(".npy"):

@@ -16,6 +16,7 @@ from gprlab.io.faults import blamed_on
 from gprlab.io.formats import data_file, identify
 from gprlab.io.metadata import OWN_FILE
 from gprlab.io.paths import as_path
+from gprlab.io.scales import ARGUMENTS, without_impossible_scales
 from gprlab.io.series import STATION
 from gprlab.io.traces import TIME_DOUBT, require_channel
 from gprlab.radargram import Radargram, checked, interval_of
@@ -41,7 +42,8 @@ def read(
     scales = trace_spacing_m, sample_interval_ns, antenna_offset_m, antenna_height_m, frequency_mhz
     _require_index(channel)
     require_scales(*scales)
-    return with_scales(_read_line(as_path(path), int(channel)), *scales)
+    given = [name for name, value in zip(ARGUMENTS, scales, strict=True) if value is not None]
+    return with_scales(without_impossible_scales(_read_line(as_path(path), int(channel)), given), *scales)
 
 
 def with_scales(
@@ -85,7 +87,7 @@ def read_recording(
     reader = functools.partial(
         recording.read, parameter=parameter, calibrated=calibrated, references=references
     )
-    return _read_line(as_path(path), int(channel), reader)
+    return without_impossible_scales(_read_line(as_path(path), int(channel), reader), ())
 
 
 def _require_index(channel: int) -> None:

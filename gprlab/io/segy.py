@@ -1,11 +1,12 @@
 """SEG-Y as GPR software writes it: either byte order, and intervals in picoseconds."""
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from gprlab.errors import FileError
+from gprlab.errors import FileError, warning_receiver
 from gprlab.io import metadata
 from gprlab.io import segy_layout as layout
 from gprlab.io.formats import Evidence, Format
@@ -41,18 +42,30 @@ def read(path: Path, channel: int) -> Radargram:
     headers, values = _traces(path, binary, order, start)
     cards = [text[at : at + layout.CARD_WIDTH] for at in range(0, len(text), layout.CARD_WIDTH)]
     trace_headers = headers.view(layout.trace_header(order))[:, 0]
-    if "radar systems" in text[: layout.TEXT_BYTES].lower() and layout.NOTES_START not in text:
+    notes = _notes(cards)
+    if notes:
+        geometry = _quietly(standard_geometry, path, trace_headers, int(binary["length_unit"]))
+    elif "radar systems" in text[: layout.TEXT_BYTES].lower():
         zond = headers.view(layout.zond_trace_header(order))[:, 0]
         geometry = zond_geometry(path, zond, int(trace_headers["coordinate_unit"].max()))
     else:
         geometry = standard_geometry(path, trace_headers, int(binary["length_unit"]))
     line = make_radargram(values, **_timing(path, binary, trace_headers[0]), **geometry)
-    if notes := _notes(cards):
+    if notes:
         return metadata.restore(path, line, notes, layout.NOTES_VERSION)
     shown = "\n".join(
         card.strip() for card in cards[: layout.TEXT_BYTES // layout.CARD_WIDTH] if card.strip()
     )
     return line.assign_attrs(header=as_json({"text": shown, "format_code": binary["format"]}))
+
+
+def _quietly(function: Callable[..., dict[str, Any]], *arguments: Any) -> dict[str, Any]:
+    """gprlab's notes hold the true coordinates, so doubts about those in the trace headers are moot."""
+    token = warning_receiver.set(lambda _: None)
+    try:
+        return function(*arguments)
+    finally:
+        warning_receiver.reset(token)
 
 
 def _byte_order(head: bytes) -> str | None:

@@ -21,7 +21,11 @@ except ImportError:  # Windows
     resource = None
 
 SPARE_BYTES = 2**30
-_FAILED_ALLOCATION = re.compile(r"allocation failed|(unable|failed) to allocate|OOM when", re.IGNORECASE)
+# HDF5 reserves an "on disk image" of any size that a header claims, but sees that the file is shorter before
+# it touches a page. test_regressions.py measures that.
+_FAILED_ALLOCATION = re.compile(
+    r"allocation failed(?! for on disk image)|(unable|failed) to allocate|OOM when", re.IGNORECASE
+)
 
 
 @contextlib.contextmanager

@@ -123,7 +123,7 @@ def _in_array(raw, rng):
 
 
 def _in_json(raw, rng):
-    """One value replaced or removed. Of a long list only the ends are chosen, so that settings get a turn."""
+    """One value replaced or removed. Counts are chosen often, and of a long list only the ends."""
     root, places = json.loads(raw), []
 
     def visit(node):
@@ -133,7 +133,8 @@ def _in_json(raw, rng):
             visit(node[key])
 
     visit(root)
-    node, key = pick(rng, places)
+    counts = [(node, key) for node, key in places if type(node[key]) is int]
+    node, key = pick(rng, counts if counts and rng.random() < 0.4 else places)
     if rng.random() < 0.15:
         del node[key]
     else:
@@ -166,7 +167,7 @@ def _in_hdf5(raw, rng):
     with h5py.File(stream, "r+") as file:
         names = []
         file.visit(names.append)
-        item = file[pick(rng, ["/", *names])]
+        item = file[pick(rng, ["/", *names, *["record"] * 8 * ("record" in names)])]
         keys = [key for key in item.attrs if not key.endswith("_LIST")]
         if keys and (item.name == "/" or rng.random() < 0.5):
             key = pick(rng, keys)

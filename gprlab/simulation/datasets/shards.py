@@ -24,6 +24,7 @@ from gprlab.simulation.specification import validate
 FORMAT = "gprlab data set shard"
 FORMAT_VERSION = 1
 REBUILD = "Run the build again, which replaces a damaged shard."
+_DAMAGE = (OSError, LookupError, TypeError, ValueError, RuntimeError, OverflowError, AttributeError)
 _KEPT_ATTRIBUTES = ("engine", "cell_m")
 
 
@@ -139,7 +140,7 @@ class Shard(NamedTuple):
     def records(self) -> list[dict[str, Any]]:
         """All that is known of each scan but its samples, as plain values."""
         with self._opened() as file:
-            return [_parsed(text) for text in self._read(file, "record")]
+            return [self._checked(_parsed(text)) for text in self._read(file, "record")]
 
     def amplitudes(self, rows: Sequence[int], shape: tuple[int, int]) -> Array:
         """Some scans' samples, padded with NaN to ``shape``."""
@@ -160,6 +161,15 @@ class Shard(NamedTuple):
             radargram = scene.survey.radargram(values, file=labels.file, **record["attributes"])
             return LabelledScan(radargram, labels, scene, record["noise"], record["noise_sd"])
 
+    def _checked(self, record: dict[str, Any]) -> dict[str, Any]:
+        """A record that has all that a data set's tables take from it."""
+        labels, survey = record["labels"], record["scene"]["survey"]
+        labels_from(labels, self.path.name)
+        has_keys = record.keys() >= {"case", "noise_sd"} and labels.keys() >= {"samples", "traces", "labels"}
+        if not (has_keys and isinstance(record["parameters"], dict) and isinstance(survey, dict)):
+            raise ValueError("a scan's record is not as gprlab writes it")
+        return record
+
     def _read(self, file: Any, name: str, rows: int | slice = slice(None)) -> Array:
         variable = file[name]
         require_safe(self.path, variable)
@@ -177,7 +187,7 @@ class Shard(NamedTuple):
                 if _attribute(file, "specification") != self.fingerprint:
                     raise DamagedShardError(f"{self.path} belongs to another data set. {REBUILD}")
                 yield file
-        except (OSError, KeyError, IndexError, TypeError, ValueError, RuntimeError, OverflowError) as error:
+        except _DAMAGE as error:
             raise DamagedShardError(f"{self.path} cannot be read: {error}. {REBUILD}") from error
 
 
