@@ -52,9 +52,9 @@ class Sheet:
         """Enough of the first rows to tell the layout from."""
         return list(itertools.islice(self, self._head_rows))
 
-    def notation(self, rows: Iterable[Row]) -> Notation:
-        """The reader of numbers that are written as in these rows."""
-        return Notation(self._source, itertools.chain.from_iterable(rows), self.separator)
+    def notation(self, groups: Iterable[Row]) -> Notation:
+        """The reader of numbers that are written as in these rows or columns."""
+        return Notation(self._source, groups, self.separator)
 
 
 def filled_width(row: Row) -> int:
@@ -106,16 +106,24 @@ def _separator(head: list[str]) -> str:
     """The one that gives most numbers, or else most rows of one width. Spaces are the last resort."""
     step = max(len(head) // _VOTING_LINES, 1)
     lines = [line[:_VOTING_CHARACTERS] for line in {*head[::step], *head[-_VOTING_LINES // 3 :]}]
+    # Each line votes alone, also one that is part of a quoted cell of several lines.
+    lines = [line.replace('"', "") if line.count('"') % 2 else line for line in lines]
     votes = {separator: _votes(lines, separator) for separator in (*_SEPARATORS, " ")}
     kind = 0 if any(numbers for numbers, _ in votes.values()) else 1
     best = max(_SEPARATORS, key=lambda separator: votes[separator][kind])
-    return " " if votes[" "][kind] > max(2 * votes[best][kind], 1) else best
+    is_spaced = votes[" "][kind] > max(2 * votes[best][kind], 1)
+    return " " if is_spaced and (not votes[best][0] or votes[" "][1] >= votes[best][1]) else best
+
+
+def _cuts_numbers(row: Row) -> bool:
+    """Whether splitting at commas has gone through decimal marks."""
+    return any(map(_CUT_NUMBERS.fullmatch, row)) and not count_numbers(cell for cell in row if "." in cell)
 
 
 def _votes(lines: list[str], separator: str) -> tuple[int, int]:
     """How many numbers stand in rows of several, and how many rows are of the most usual width."""
     rows = [row for line in lines for _, row in _rows([line.replace("\0", "")], separator) if len(row) > 1]
     if separator == ",":
-        rows = [row for row in rows if not any(map(_CUT_NUMBERS.fullmatch, row))]
+        rows = [row for row in rows if not _cuts_numbers(row)]
     numbers = sum(count for count in map(count_numbers, rows) if count > 1)
     return numbers, max(Counter(map(len, rows)).values(), default=0)

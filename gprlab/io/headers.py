@@ -49,7 +49,7 @@ def read_fields(path: Path, separator: str) -> dict[str, str]:
     matches = {key: _NUMBER_AND_UNIT.fullmatch(value) for key, value in fields.items()}
     numbers = {key: match.groups() for key, match in matches.items() if match and is_number(match[1])}
     # An instrument groups no thousands, so a lone comma is read as where semicolons separate.
-    notation = Notation(path.name, (digits for digits, _ in numbers.values()), ";")
+    notation = Notation(path.name, ([digits] for digits, _ in numbers.values()), ";")
     for key, (digits, unit) in numbers.items():
         if not _MEASURES.search(key):
             continue

@@ -1,11 +1,12 @@
 """Read numbers as people write them: with either decimal mark, and with thousands grouped or not."""
 
+import enum
 import math
 import re
 import unicodedata
 from collections.abc import Iterable
 
-from gprlab.errors import FileError
+from gprlab.errors import FileError, warn
 from gprlab.io.text import plain
 
 _MISSING = {"", "nan", "na", "n/a", "#n/a", "null", "<na>"}
@@ -19,45 +20,79 @@ _TWO_WAYS = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")
 _HUNDREDS = re.compile(r"[-+]?[1-9]\d\d")
 
 
+class _Use(enum.Enum):
+    """What a mark before three digits is."""
+
+    DECIMAL = enum.auto()
+    LIKELY_DECIMAL = enum.auto()
+    THOUSANDS = enum.auto()
+    UNKNOWN = enum.auto()
+
+
 class Notation:
     """How one file writes its numbers, which decides whether ``1,250`` or ``1.250`` is over a thousand.
 
-    >>> Notation("a.csv", ["1,250", "0,5"]).number("1,250"), Notation("a.csv", ["0.5"]).number("1,250")
+    ``groups`` are its columns, or other cells that share a format.
+
+    >>> Notation("a.csv", [["1,250", "0,5"]]).number("1,250"), Notation("a.csv", [["0.5"]]).number("1,250")
     (1.25, 1250.0)
     """
 
-    def __init__(self, source: str, cells: Iterable[str], separator: str = ",") -> None:
-        self._source = source
-        decimal, grouping, has_hundreds = set(), set(), False
-        for cell in map(_plain, set(cells)):
-            if "," not in cell and "." not in cell:
-                has_hundreds = has_hundreds or bool(_HUNDREDS.fullmatch(cell))
-            elif not _TWO_WAYS.fullmatch(cell) and is_number(cell):
-                groups = {mark for mark, pattern in _GROUPED.items() if pattern.fullmatch(cell)}
-                grouping |= groups
-                decimal |= {mark for mark in _OTHER if mark in cell} - groups
-        # Where semicolons separate the cells, a spreadsheet has decimal commas, and else decimal points.
-        if separator == ";":
-            unshown = {
-                ",": None if "." in decimal else False,
-                ".": None if decimal or has_hundreds else False,
-            }
-        else:
-            is_mixed = bool(decimal) and separator != ","
-            unshown = {",": True if "." in decimal else None, ".": None if is_mixed else False}
-        self._groups: dict[str, bool | None] = {}
-        for mark in _OTHER:
-            uses = {(True, False): True, (False, True): False, (False, False): unshown[mark]}
-            self._groups[mark] = uses.get((mark in grouping, mark in decimal))
+    def __init__(self, source: str, groups: Iterable[Iterable[str]], separator: str = ",") -> None:
+        self._source, self._separator = source, separator
+        # The marks that are seen to be decimal, to group, to do either, and to do either beside a bare 980.
+        self._decimal: set[str] = set()
+        self._grouping: set[str] = set()
+        self._doubtful: set[str] = set()
+        self._among_hundreds: set[str] = set()
+        for group in groups:
+            self._learn(set(map(_plain, group)))
+        self._uses = {mark: self._use(mark) for mark in _OTHER}
 
     def number(self, cell: str) -> float:
         """A cell's value, or NaN for a missing one. Text raises ``ValueError``."""
-        mark = "." if "," not in cell else ","
-        if self._groups[mark] is False or not (doubtful := _TWO_WAYS.fullmatch(_plain(cell))):
+        mark = "," if "," in cell else "."
+        if (use := self._uses[mark]) is _Use.DECIMAL or not (doubtful := _TWO_WAYS.fullmatch(_plain(cell))):
             return to_number(cell)
-        if self._groups[mark]:
+        if use is _Use.THOUSANDS:
             return float(doubtful[0].replace(mark, ""))
-        raise FileError(f"{self._source} has {two_readings(doubtful[0])}")
+        if use is _Use.UNKNOWN:
+            raise FileError(f"{self._source} has {two_readings(doubtful[0])}")
+        warn(f"{self._source} has {two_readings(doubtful[0])} Its commas were taken as decimal marks.")
+        self._uses[mark] = _Use.DECIMAL
+        return to_number(cell)
+
+    def _learn(self, cells: set[str]) -> None:
+        doubtful = set()
+        for cell in cells:
+            if "," not in cell and "." not in cell:
+                continue
+            if match := _TWO_WAYS.fullmatch(cell):
+                doubtful.add(match[1])
+            elif is_number(cell):
+                groups = {mark for mark, pattern in _GROUPED.items() if pattern.fullmatch(cell)}
+                self._grouping |= groups
+                self._decimal |= {mark for mark in _OTHER if mark in cell} - groups
+        self._doubtful |= doubtful
+        if doubtful and any(map(_HUNDREDS.fullmatch, cells)):
+            self._among_hundreds |= doubtful
+
+    def _use(self, mark: str) -> _Use:
+        """Other numbers decide. Failing them, semicolons go with decimal commas, and commas with points."""
+        if mark in self._decimal | self._grouping:
+            if mark in self._decimal & self._grouping:
+                return _Use.UNKNOWN
+            return _Use.DECIMAL if mark in self._decimal else _Use.THOUSANDS
+        by_semicolons, by_commas = self._separator == ";", self._separator == ","
+        if mark == ".":
+            has_commas = "," in self._decimal or ("," in self._doubtful and "," not in self._grouping)
+            doubts = has_commas + (mark in self._among_hundreds)
+            return _Use.UNKNOWN if doubts >= (2 if by_commas else 1) else _Use.DECIMAL
+        if "." in self._decimal:
+            return _Use.UNKNOWN if by_semicolons else _Use.THOUSANDS
+        if by_commas or mark in self._among_hundreds:
+            return _Use.UNKNOWN
+        return _Use.DECIMAL if by_semicolons else _Use.LIKELY_DECIMAL
 
 
 def two_readings(text: str) -> str | None:

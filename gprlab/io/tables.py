@@ -150,7 +150,7 @@ def _header_and_body(source: str, sheet: Sheet, known: _Known) -> tuple[Row, lis
     below = [
         (line, row)
         for line, row in below
-        if row != header and not (row[0].startswith("#") and not count_numbers(row[-1:] + row[1:2]))
+        if row != header and not (row[0].startswith("#") and not count_numbers(row))
     ]
     if header[0] == "#" and all(len(row) < len(header) for _, row in below):
         header = header[1:]  # the comment sign of numpy.savetxt, and no column

@@ -1,5 +1,6 @@
 """Matrices as CSV or text, with time down the rows, with or without titles and axes."""
 
+import re
 from collections import Counter
 from collections.abc import Callable, Iterable
 from pathlib import Path
@@ -8,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gprlab.errors import FileError, warn
-from gprlab.io import axes, csv_writing, metadata
+from gprlab.io import axes, csv_writing, metadata, touchstone
 from gprlab.io.cells import Row, Sheet, filled, filled_width
 from gprlab.io.formats import Evidence, Format, data_suffixes, first_bytes
 from gprlab.io.limits import require_shape, require_version
@@ -20,6 +21,7 @@ from gprlab.radargram import Array, Radargram, make_radargram
 
 SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".asc")
 
+_SPREADSHEET_ERROR = re.compile(r"#[A-Z/0]+[!?]|#{3,}")
 _MIN_RAMP = 4
 _EVEN_WITHIN_STEPS = 0.1
 # Times may be rounded by this much, and a missing row moves them by half a step.
@@ -125,6 +127,7 @@ def _grid(path: Path, sheet: Sheet, head: list[tuple[int, Row]], lines: _Lines) 
     values = _numbers(path, (entry for entry in lines if entry[0] >= head[start][0]), width, number, titles)
     # R leaves out the cell above the row names.
     fitting = [row for row in titles if _spans(row, width) or (row and len(row) == width - 1 > 1)]
+    fitting = [row for row in fitting if not _is_setting(row, width)]
     margin = next((at for at in range(margin) if not np.isnan(values[:, at]).all()), margin)
     headings = [([""] * (width - len(row)) + row)[margin:width] for row in fitting]
     if len(values) < 2 and not any(axes.axes_in(row[0]) for row in headings):
@@ -132,18 +135,27 @@ def _grid(path: Path, sheet: Sheet, head: list[tuple[int, Row]], lines: _Lines) 
     return _Grid(values[:, margin:], headings, number)
 
 
+def _is_setting(row: Row, width: int) -> bool:
+    """Whether a title, such as ``Spacing;0,05;;;``, is as wide as the numbers only by its empty cells."""
+    return bool(count_numbers(row)) and filled_width(row) < min(len(row), width)
+
+
 def _is_spoilt_data(row: Row, width: int) -> bool:
     """Whether what stands above the numbers is a row of them with a slip in it, and no title or axis."""
     if not _spans(row, width) or 2 * count_numbers(row) <= width:
         return False
     if not all(map(is_number, row[1:])):
-        return not row[0].startswith(("#", "%"))
+        return not _is_comment(row)
     steps = np.diff(list(map(to_number, row[1:width])))
     return not (axes.axes_in(row[0]) or (steps >= 0).all() or (steps <= 0).all())
 
 
 def _spans(row: Row, width: int) -> bool:
     return filled_width(row) <= width <= len(row)
+
+
+def _is_comment(row: Row) -> bool:
+    return row[0].startswith(("#", "%")) and not (_SPREADSHEET_ERROR.fullmatch(row[0]) and count_numbers(row))
 
 
 def _uncommented(row: Row) -> Row:
@@ -167,7 +179,7 @@ def _numbers(
             rows.append(numbers)
         elif numbers is not None and misfit:
             raise _not_a_matrix(path, _fault(*misfit, width))
-        elif not row[0].startswith(("#", "%")) and _uncommented(row) not in titles:
+        elif not _is_comment(row) and _uncommented(row) not in titles:
             misfit = misfit or (line, row)
     if len(rows) < 2 and misfit:
         raise _not_a_matrix(path, _fault(*misfit, width))
@@ -220,7 +232,7 @@ def _names_quantities(row: Row) -> bool:
     """Whether a header's columns are different quantities, and not traces."""
     kinds = {found[0].kind for cell in row[1:] if (found := axes.axes_in(cell))}
     is_mixed = kinds & {axes.TIME, axes.DISTANCE, axes.FREQUENCY} or (kinds and axes.axes_in(row[0]))
-    return bool(is_mixed) or VERSION_COLUMN in _names_in(row)
+    return bool(is_mixed and not count_numbers(row[1:])) or VERSION_COLUMN in _names_in(row)
 
 
 def _require_matrix(path: Path, headings: list[Row]) -> None:
@@ -294,4 +306,12 @@ FORMAT = Format(
     read,
     evidence=Evidence.ANY_TEXT,
     is_line=lambda path: path.suffix.lower() in SUFFIXES and holds_a_line(path, first_bytes(path)),
+)
+# Every other byte of UTF-16 is zero, so that a tab passes for SEG-Y's format code and a space for DZT's bits.
+UTF16_FORMAT = FORMAT._replace(
+    title="matrices in UTF-16",
+    recognises=lambda path, head: (
+        b"\0" in head and FORMAT.recognises(path, head) and not touchstone.recognises(path, head)
+    ),
+    evidence=Evidence.HEADER_FILE,
 )

@@ -4,6 +4,7 @@ import warnings
 
 import pytest
 
+import gprlab
 from gprlab import GprlabError, GprlabWarning
 from tests.text_inputs.samples import SAMPLES
 from tests.text_inputs.variants import VARIANTS, saved
@@ -86,6 +87,7 @@ def test_the_compared_result_depends_on_the_file(name, clean, tmp_path):
         ("labels", edited("labels", "a.png", "Å.png").encode().replace("Åsa".encode(), b"\xc5sa"), None),
         ("data set", edited("data set", "[0.25, 0.5]", "[0,25; 0,5]", "pvc_air", "PVC air"), None),
         ("data set", edited("data set", "[0.25, 0.5]", "[0.25,0.5]"), None),
+        ("matrix with axes", "Samples,18,Traces,9,,,,,,\n" + SAMPLES["matrix with axes"].text, None),
         ("HD", edited("HD", " = ", "\t"), None),
         ("RAD", edited("RAD", ":", " = "), None),
         ("Touchstone", "# North field\n" + SAMPLES["Touchstone"].text, None),
@@ -99,7 +101,7 @@ def test_a_retyped_file_reads_as_the_clean_one(name, text, file, clean, tmp_path
 @pytest.mark.parametrize(
     ("name", "text", "said"),
     [
-        ("picks", "x_m\ttime_ns\n1,250\t12\n2\t11\n3\t12\n4\t13\n", "1,250, which could be 1250 or 1.25"),
+        ("picks", "x_m\ttime_ns\n1,250\t12\n980\t11\n3\t12\n4\t13\n", "1,250, which could be 1250 or 1.25"),
         ("picks", "x_m;time_ns\n1.250;12,5\n2;11\n3;12\n4;13\n", "1.250, which could be 1250 or 1.25"),
         ("picks", "x_m;time_ns\n1,250;12.5\n2;11\n3;12\n4;13\n", "1,250, which could be"),
         ("picks", edited("picks", "x_m,time_ns", "x,time"), "no column 'x_m'"),
@@ -108,6 +110,7 @@ def test_a_retyped_file_reads_as_the_clean_one(name, text, file, clean, tmp_path
         ("matrix", '5,980,-3,"1,250",7,1,2,9\n' * 20, "1,250, which could be"),
         ("matrix", "5;980;-3;1.250;7;1;2;9\n" * 20, "1.250, which could be"),
         ("matrix", "5,980,(3),1,7,1,2,9\n" * 20, r"'\(3\)' on line"),
+        ("matrix", ("5,1,3,4,7,1,2,9\n" * 9).join(["", "#REF!,1,3,4,7,1,2,9\n", ""]), "'#REF!' on line 10"),
         ("RAD", edited("RAD", "4000.25", "4,000"), "FREQUENCY as 4,000, which could be 4000 or 4"),
         ("RAD", edited("RAD", ":18", ":1,000"), "SAMPLES as 1,000, which could be"),
         ("RAD", edited("RAD", "0.05", "5 cm"), "DISTANCE INTERVAL in cm"),
@@ -141,6 +144,21 @@ def test_what_is_ambiguous_is_refused_with_its_cause(name, text, said, tmp_path)
 def test_what_is_left_out_is_named(name, text, said, clean, tmp_path):
     with pytest.warns(GprlabWarning, match=said):
         assert repr(result(tmp_path, name, text)) == clean[name]
+
+
+def test_commas_before_three_digits_throughout_are_said_to_be_taken_as_decimal(tmp_path):
+    rows = "x_m\ttime_ns\n1,000\t12,500\n1,250\t11,000\n1,500\t11,125\n1,750\t12,000\n"
+    with pytest.warns(GprlabWarning, match="taken as decimal marks"):
+        assert result(tmp_path, "picks", rows)[0] == [1, 1.25, 1.5, 1.75]
+
+
+@pytest.mark.parametrize("encoding", ["utf-16", "utf-16-le", "utf-16-be"])
+@pytest.mark.parametrize("separator", ["\t", " "])
+def test_unicode_text_is_never_taken_for_a_binary_format(separator, encoding, tmp_path):
+    for shift in range(3):  # puts a separator at each place of a binary header in turn
+        text = "1" * shift + (separator.join(["47", "12", "85"] * 10) + "\n") * 40
+        (tmp_path / "a.txt").write_text(text, encoding)
+        assert gprlab.read(tmp_path / "a.txt").shape == (40, 30)
 
 
 @pytest.mark.parametrize(("typed", "meant"), [("4,9", [4, 9]), ("0,5,10", [0, 5, 10]), ("0,05", [0.05])])
