@@ -57,6 +57,7 @@ MEASUREMENTS = (
         "gprlab locate {field}/tu1208/400MHz-Limestone_2_rev.dzt --detector focus --trace-spacing 0.01724",
     ),
     _own("benchmarks", "speed focus template dictionary music combined"),
+    _own("processing", "processing", "{fdtd}"),
     _own("template", "template"),
     _own("dictionary", "dictionary"),
     _own("music", "music", "{fdtd}"),

@@ -15,6 +15,7 @@ from gprlab.benchmarks.line_sets import SOURCES, Case, LineSet
 from gprlab.benchmarks.pipe_errors import COVERING_SDS, UNITS, Remembering, errors_of
 from gprlab.errors import DataError, GprlabWarning, ParameterError, require_choice, warn
 from gprlab.messages import counted
+from gprlab.pipeline.detectors import as_detector
 from gprlab.pipeline.table import target_table
 from gprlab.radargram import source_name
 
@@ -60,12 +61,12 @@ def compare_estimators(
     ``detector``. An error is the mean over the pipes for which that value is both known and given.
     """
     named = _named(estimators, "estimator", pipeline.ESTIMATORS, estimation.Estimator)
-    Remembering(detector)  # which checks the name
+    searcher = as_detector(detector)
     finders: dict[int, Remembering] = {}
 
     def arguments(case: Case, estimator: Any) -> tuple[Any, ...]:
         if id(case) not in finders:
-            pipeline.locate(case.line, finders.setdefault(id(case), Remembering(detector)), "rays")
+            pipeline.locate(case.line, finders.setdefault(id(case), Remembering(searcher)), "rays")
         return finders[id(case)], estimator
 
     columns = [f"{name}_{measure}" for name in UNITS for measure in ("given", "error", "sds")]

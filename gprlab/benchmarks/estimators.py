@@ -195,6 +195,9 @@ def main() -> None:
         errors.to_csv(given.csv, index=False)
     for by in (None, "snr_db", "ground"):
         print_summary(errors, by)
+    print(
+        "\nSeconds a target:", errors.groupby("estimator")["seconds"].agg(["mean", "max"]).round(1), sep="\n"
+    )
 
 
 def _print_depths() -> None:

@@ -9,8 +9,9 @@ import numpy as np
 import pandas as pd
 
 from gprlab import detection, estimation, pipeline
-from gprlab.errors import GprlabWarning, require_choice
+from gprlab.errors import GprlabWarning
 from gprlab.estimation.waveform.verdict import FROM_RAYS
+from gprlab.pipeline.detectors import as_detector
 from gprlab.radargram import Radargram
 
 UNITS = {"depth": "m", "velocity": "m_per_ns", "radius": "m"}
@@ -24,10 +25,7 @@ class Remembering:
     """A detector for one line, which it searches once for all the estimators."""
 
     def __init__(self, detector: str | detection.Detector) -> None:
-        if not isinstance(detector, detection.Detector) or isinstance(detector, type):
-            require_choice("detector", detector, pipeline.DETECTORS)
-            detector = pipeline.DETECTORS[str(detector)]()
-        self._detector = detector
+        self._detector = as_detector(detector)
         self._found: pd.DataFrame | None = None
 
     def detect(self, radargram: Radargram, *, permittivity: float | None = None) -> pd.DataFrame:

@@ -6,12 +6,11 @@ import pandas as pd
 
 from gprlab.annotation.labels import BOX_COLUMNS, Label
 from gprlab.detection import Detector
-from gprlab.errors import ParameterError, require_choice
+from gprlab.errors import require_choice
 from gprlab.labelling.snapping import Apex, Snapper
 from gprlab.pipeline import DETECTORS, prepare
+from gprlab.pipeline.detectors import as_detector, candidates_of
 from gprlab.radargram import Radargram
-
-_NEEDED = ["trace", "sample", "score"]
 
 
 def propose(
@@ -19,14 +18,7 @@ def propose(
 ) -> dict[Label, Apex]:
     """Each candidate with at least this score, and its hyperbola. The least certain comes first."""
     author = name_of(detector)
-    finder = DETECTORS[detector]() if isinstance(detector, str) else detector
-    found = finder.detect(prepare(line, keep_background=True), permittivity=permittivity)
-    if not (
-        isinstance(found, pd.DataFrame) and set(_NEEDED) <= set(found) and found[_NEEDED].notna().all().all()
-    ):
-        raise ParameterError(
-            f"{author} gave no table with a trace, sample and score in each row. Use another detector."
-        )
+    found = candidates_of(as_detector(detector), prepare(line, keep_background=True), permittivity)
     rows = found[found["score"] >= min_score].sort_values("score", kind="stable").to_dict("records")
     return dict(_proposal(row, snapper, author) for row in rows)
 

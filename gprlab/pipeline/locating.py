@@ -1,27 +1,18 @@
 """The one call that finds and measures the pipes on a line."""
 
-from collections.abc import Callable, Mapping
-from types import MappingProxyType
-
-import numpy as np
 import pandas as pd
 
 from gprlab import detection, estimation
 from gprlab.detection.base import TARGET_SCORE
-from gprlab.errors import ParameterError, require_choice, require_number
+from gprlab.errors import require_number
 from gprlab.pipeline.caveats import line_notes, require_possible_geometry, warn_of_gaps
-from gprlab.pipeline.discovery import methods_in
+from gprlab.pipeline.detectors import DEFAULT_DETECTOR, as_detector, candidates_of
 from gprlab.pipeline.estimators import refined, stages
 from gprlab.pipeline.measuring import as_measured, measure
 from gprlab.pipeline.table import target_table
 from gprlab.processing.depth import velocity_from_permittivity
 from gprlab.processing.preparation import prepare
 from gprlab.radargram import Radargram
-
-DEFAULT_DETECTOR = "combined"
-DETECTORS: Mapping[str, Callable[[], detection.Detector]] = MappingProxyType(
-    methods_in(detection, "Detector")
-)
 
 
 def locate(
@@ -46,14 +37,14 @@ def locate(
     >>> targets["x_m"].round(1).tolist()
     [0.4, 0.8, 2.2, 3.0]
     """
-    finder = _detector(detector)
+    finder = as_detector(detector)
     curve_fit, refiner = stages(estimator)
     require_number("permittivity", permittivity, at_least=1)
     require_number("radius_m", radius_m, at_least=0)
     require_number("min_score", min_score, at_least=0, at_most=1)
     with_background = prepare(radargram, keep_background=True)
     require_possible_geometry(with_background)
-    candidates = _checked(finder.detect(with_background, permittivity=permittivity), finder)
+    candidates = candidates_of(finder, with_background, permittivity)
     prepared = prepare(with_background)
     wanted = candidates["score"] >= (TARGET_SCORE if min_score is None else min_score)
     velocity = None if permittivity is None else float(velocity_from_permittivity(permittivity))
@@ -70,24 +61,3 @@ def locate(
         targets = refined(refiner, radargram, targets, permittivity, radius_m)
     warn_of_gaps(prepared, targets)
     return targets
-
-
-def _detector(detector: str | detection.Detector) -> detection.Detector:
-    if isinstance(detector, detection.Detector) and not isinstance(detector, type):
-        return detector
-    require_choice("detector", detector, DETECTORS)
-    return DETECTORS[str(detector)]()
-
-
-def _checked(candidates: pd.DataFrame, detector: detection.Detector) -> pd.DataFrame:
-    needed = ["trace", "sample", "score"]
-    if not (
-        isinstance(candidates, pd.DataFrame)
-        and set(needed) <= set(candidates.columns)
-        and np.isfinite(candidates[needed].to_numpy(float)).all()
-    ):
-        raise ParameterError(
-            f"{type(detector).__name__}.detect() must return a DataFrame with a finite trace, sample "
-            "and score in each row."
-        )
-    return candidates.assign(note=candidates["note"].fillna("") if "note" in candidates else "")

@@ -261,7 +261,7 @@ def test_bad_requests_are_explained(editor, site, truth):
         (lambda: editor.delete(truth[0]), "not among"),
         (lambda: editor.accept(truth[0]), "proposals"),
         (lambda: editor.propose("focsu"), "Did you mean"),
-        (lambda: editor.propose(Fixed({"trace": 1})), "Fixed gave no table"),
+        (lambda: editor.propose(Fixed({"trace": 1})), "must return a DataFrame"),
         (lambda: Session(site, chanel=1), "Did you mean 'channel'"),
     ]:
         with pytest.raises(GprlabError, match=message):
