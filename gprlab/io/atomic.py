@@ -5,12 +5,14 @@ import os
 import secrets
 import shutil
 import stat
+import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from gprlab.errors import FileError
 
 _WRITABLE = stat.S_IWUSR | stat.S_IWGRP | stat.S_IWOTH
+_WAITS_S = (0.01, 0.03, 0.1, 0.3, 0.6)
 
 
 def require_replaceable(path: Path) -> None:
@@ -48,7 +50,7 @@ def atomic_path(path: str | os.PathLike[str]) -> Iterator[Path]:
             os.fsync(written.fileno())
         if target.exists():
             shutil.copymode(target, temporary)
-        temporary.replace(target)
+        _replace(temporary, target)
     except OSError as error:
         raise FileError(
             f"{path} cannot be written: {error.strerror or error}. Close any program that has it open, "
@@ -57,3 +59,13 @@ def atomic_path(path: str | os.PathLike[str]) -> Iterator[Path]:
     finally:
         with contextlib.suppress(OSError):
             temporary.unlink()
+
+
+def _replace(temporary: Path, target: Path) -> None:
+    """Windows refuses while either file is open, as it is for a moment in a reader or a virus scanner."""
+    for wait_s in _WAITS_S:
+        with contextlib.suppress(PermissionError):
+            temporary.replace(target)
+            return
+        time.sleep(wait_s)
+    temporary.replace(target)

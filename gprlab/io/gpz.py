@@ -17,6 +17,7 @@ from gprlab.radargram import Radargram
 
 _LINE_SUFFIXES = (".dt1", ".hd", ".gps", ".gp2")
 _MAX_STEM = 80
+_WINDOWS_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d) *", re.IGNORECASE)
 
 
 def recognises(path: Path, head: bytes) -> bool:
@@ -56,6 +57,7 @@ def _unpack(
 ) -> Path:
     """Copy a line's files into ``folder``. No path from the archive is used to write."""
     stem = re.sub(r"[^\w -]", "_", line.stem[:_MAX_STEM], flags=re.ASCII)
+    stem += "_" if _WINDOWS_DEVICE.fullmatch(stem) else ""
     by_name = {str(name).lower(): info for name, info in members.items()}
     for suffix in _LINE_SUFFIXES:
         if info := by_name.get(str(line.with_suffix(suffix)).lower()):

@@ -15,14 +15,14 @@ from gprlab.io.paths import as_path
 from gprlab.radargram import Array
 
 SYNC_INTERVAL_S = 1.0
-_NUMBERED = re.compile(rf"line_([0-9]+){re.escape(layout.SUFFIX)}")
+_NUMBERED = re.compile(rf"line_([0-9]+){re.escape(layout.SUFFIX)}", re.IGNORECASE)
 
 
 def new_recording_path(path: str | os.PathLike[str]) -> Path:
     """A name without an extension is a folder, in which the recording takes the next number."""
     given = as_path(path).absolute()
     if os.path.isdir(given):  # noqa: PTH112 (Path.is_dir raises on a name that is too long)
-        names = [file.name for file in given.glob(f"*{layout.SUFFIX}")]
+        names = [file.name for file in given.glob("*")]
     elif given.suffix.lower() == layout.SUFFIX:
         return given
     elif given.suffix[1:].isalpha():
