@@ -126,7 +126,7 @@ def rewritten(path, member, change):
     [
         ("gprlab.json", b'"format_version": 1', b'"format_version": 2', "version 2.*Upgrade"),
         ("gprlab.json", b"detector network", b"something else", "not a detector network"),
-        ("gprlab.json", b'"yolo"', b'"faster-rcnn"', r"FasterRcnnDetector\.load"),
+        ("gprlab.json", b'"yolo"', b'"faster-rcnn"', "damaged"),
         ("gprlab.json", b'"design"', b'"other"', "damaged"),
         ("model.weights.h5", b"HDF", b"xxx", "signature.*train it again"),
     ],
@@ -135,6 +135,11 @@ def test_a_file_that_cannot_serve_is_refused_by_name(tmp_path, member, old, new,
     path = rewritten(tmp_path / "site.keras", member, lambda content: content.replace(old, new))
     with pytest.raises(gprlab.GprlabError, match=rf"site\.keras.*{message}"):
         YoloDetector.load(path)
+
+
+def test_a_network_of_the_other_method_names_its_class():
+    with pytest.raises(gprlab.GprlabError, match=r"faster-rcnn_1\.keras.*FasterRcnnDetector\.load"):
+        YoloDetector.load(STORED / "faster-rcnn_1.keras")
 
 
 def test_a_network_that_holds_code_is_refused(tmp_path):
