@@ -15,7 +15,7 @@ class Page(HTMLParser):
 
     def handle_starttag(self, tag, attrs):
         self.tags.append((tag, dict(attrs)))
-        self._inside = dict(attrs).get("type", tag)
+        self._inside = "application/json" if ("type", "application/json") in attrs else tag
 
     def handle_endtag(self, tag):
         self._inside = None

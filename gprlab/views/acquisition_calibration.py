@@ -42,7 +42,9 @@ class CalibrationRows(widgets.VBox):
             "plan": widgets.Dropdown(options=list(PLANS), layout={"width": "215px"}),
             "plate": field("Plate at (m)", DEFAULT_PLATE_DISTANCE_M, width_px=140),
             "calibrate": jobs.button("Calibrate", self._begin),
-            "file": widgets.Combobox(placeholder="A saved calibration", layout={"flex": "1 1 100px", "min_width": "0"}),
+            "file": widgets.Combobox(
+                placeholder="A saved calibration", layout={"flex": "1 1 100px", "min_width": "0"}
+            ),
             "load": jobs.button("Load", self._load),
             "clear": jobs.button("Clear", lambda: setattr(self, "calibration", None)),
         }

@@ -6,9 +6,10 @@ import math
 import platform
 import sys
 from collections.abc import Iterator
+from contextlib import suppress
 from datetime import datetime
 from functools import cache
-from importlib.metadata import version
+from importlib.metadata import PackageNotFoundError, version
 from typing import TYPE_CHECKING, Any
 
 import plotly.graph_objects as go
@@ -32,7 +33,7 @@ if TYPE_CHECKING:
 # stays under 10 MB, for email.
 _PICTURES_KB = 3600
 _SMALLEST_PICTURE_KB = 20
-_LIBRARIES = ("numpy", "scipy", "pandas", "xarray", "numba")
+_LIBRARIES = ("numpy", "scipy", "pandas", "xarray", "numba", "keras", "tensorflow")
 
 
 def show_summary(survey: Survey, *, title: str) -> None:
@@ -91,9 +92,11 @@ def show_lines(survey: Survey, *, progress: bool = False) -> None:
 
 def show_record(survey: Survey) -> None:
     """Display what it takes to repeat the work: the settings, the versions and the inputs' checksums."""
-    software = {name: version(name) for name in ("gprlab", *_LIBRARIES)} | {
-        "Python": platform.python_version()
-    }
+    software = {}
+    for name in ("gprlab", *_LIBRARIES):
+        with suppress(PackageNotFoundError):  # TensorFlow is also installed under other names
+            software[name] = version(name)
+    software["Python"] = platform.python_version()
     checksums = {
         name: digest for line in (*survey.lines, *survey.failed) for name, digest in line.checksums.items()
     }

@@ -29,7 +29,7 @@ def as_table(table: pd.DataFrame, columns: Sequence[str] | None = None, *, decim
     style = shown.style.format(precision=int(decimals), na_rep="", escape="html")
     for axis in ("index", "columns"):
         style.format_index(axis=axis, escape="html", precision=int(decimals))
-    return style
+    return style.set_table_styles([{"selector": "th[rowspan]", "props": "vertical-align: top"}])
 
 
 def table_html(table: pd.DataFrame, columns: Sequence[str] | None = None) -> str:
