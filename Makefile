@@ -16,7 +16,7 @@ test: $(INSTALLED)  ## Run the linters, the type checker and the tests
 	OMP_NUM_THREADS=1 $(BIN)/pytest -q -rfEs -n auto --maxprocesses 4 --dist loadfile
 
 lab: $(INSTALLED)  ## Open the notebooks in JupyterLab
-	$(BIN)/jupyter lab notebooks
+	$(BIN)/jupyter lab --ServerApp.root_dir=. notebooks/00_quickstart.ipynb
 
 install: $(INSTALLED)
 

@@ -1,11 +1,14 @@
 """Targets and surveys in words and rounded numbers, for the terminal and the report."""
 
 import math
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from gprlab.batch.survey import Line, Survey
 from gprlab.messages import counted, printable
+
+if TYPE_CHECKING:
+    from gprlab.batch.survey import Line, Survey
 
 UNKNOWN = "-"
 # Targets that are all shallower than this, as in concrete, are given to the millimetre.
@@ -70,7 +73,7 @@ def target_notes(targets: pd.DataFrame) -> list[str]:
     return [f"{_which(concerned, len(targets))}: {note}" for note, concerned in numbers.items()]
 
 
-def listing(line: Line) -> str:
+def listing(line: "Line") -> str:
     """A line's name and targets, laid out for a terminal."""
     heading = (
         f"{line.label}{' (simulated)' if line.simulated else ''}: {counted(len(line.targets), 'target')}"
@@ -100,7 +103,7 @@ def _span(lengths_m: pd.Series, decimals: int) -> str:
     return f"{' to '.join(ends)} m" if len(lengths_m) else UNKNOWN
 
 
-def summary(survey: Survey) -> str:
+def summary(survey: "Survey") -> str:
     """A few plain sentences on what was found."""
     targets, lines = survey.targets, survey.lines
     where = lines[0].label if len(lines) == 1 else f"the {len(lines)} lines"

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
-from tqdm import tqdm
+from tqdm.auto import tqdm
 
 from gprlab import processing, scoring
 from gprlab.benchmarks import template_scenes as scenes

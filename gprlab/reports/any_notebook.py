@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Any
 
 from gprlab.errors import ParameterError
 from gprlab.io.paths import as_path
+from gprlab.io.yaml_text import parse_yaml
 from gprlab.reports.notebooks import read_notebook, run_notebook
 from gprlab.reports.page import write_html
-from gprlab.io.yaml_text import parse_yaml
 
 if TYPE_CHECKING:
     from nbformat import NotebookNode

@@ -14,7 +14,7 @@ from gprlab.reports.stills import FIGURE
 from gprlab.sweeps.folder import NOTEBOOK, PAGE, REPORT, RUNS, TABLE, Manifest, RunRecord
 from gprlab.sweeps.results import Sweep, numeric_metrics, tally
 from gprlab.sweeps.specification import SEED
-from gprlab.views.report import html_part
+from gprlab.views.html_parts import html_part
 from gprlab.views.sweeps import plot_metric
 
 _MOST_FIGURES = 60

@@ -11,9 +11,9 @@ import plotly.graph_objects as go
 from gprlab.mapping import PipeMap
 from gprlab.mapping.readable import pipe_notes, readable_pipes
 from gprlab.messages import explain, printable
+from gprlab.views.html_parts import display_parts, html_part
 from gprlab.views.map_3d import plot_pipes_3d
 from gprlab.views.map_plan import plot_plan, plot_slices
-from gprlab.views.report import display_parts, html_part
 
 _part = partial(html_part, template="map.html.j2")
 _FEWEST_FOR_SLICES = 3

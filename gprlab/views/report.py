@@ -8,9 +8,8 @@ import sys
 from collections.abc import Iterator
 from contextlib import suppress
 from datetime import datetime
-from functools import cache
 from importlib.metadata import PackageNotFoundError, version
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import plotly.graph_objects as go
 
@@ -18,9 +17,10 @@ from gprlab.batch import Line, Survey, readable
 from gprlab.batch.sections import time_section, typical_velocity
 from gprlab.batch.survey import Settings
 from gprlab.batch.targets_file import targets_csv
-from gprlab.messages import counted, explain, flags_only, printable, redirected_warnings
+from gprlab.messages import explain, printable, redirected_warnings
 from gprlab.radargram import history
 from gprlab.views.certainty import open_points
+from gprlab.views.html_parts import display_parts, html_part
 from gprlab.views.overview import plot_survey
 from gprlab.views.radargrams import MAX_KB
 from gprlab.views.targets import plot_depth_section, plot_targets
@@ -137,28 +137,3 @@ def _figures(line: Line, settings: Settings, max_kb: float) -> Iterator["go.Figu
         section, line.targets, velocity_m_per_ns=velocity, title="Depth section", max_kb=max_kb
     )
     yield html_part("depth_caption", line=line, velocity=velocity, given=settings.permittivity is not None)
-
-
-@cache
-def _macros(template: str) -> Any:
-    from jinja2 import Environment, PackageLoader, StrictUndefined
-
-    loader = PackageLoader("gprlab.views", "templates")
-    environment = Environment(loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True)
-    environment.filters |= {"counted": counted, "flags_only": flags_only, "depth_range": readable.depth_range}
-    return environment.get_template(template).module
-
-
-def html_part(name: str, *, template: str = "report.html.j2", **values: Any) -> "HTML":
-    """One macro of the template. Every value is escaped, and Jupyter is told to typeset none as TeX."""
-    from IPython.display import HTML
-
-    body = getattr(_macros(template), name)(**values)
-    return HTML(f'<div class="gprlab tex2jax_ignore mathjax_ignore">{body}</div>')
-
-
-def display_parts(*parts: object) -> None:
-    """Show HTML and figures in the notebook."""
-    from IPython.display import display
-
-    display(*parts)

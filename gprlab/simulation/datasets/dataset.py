@@ -13,6 +13,7 @@ import xarray as xr
 
 from gprlab.annotation.labels import label_table
 from gprlab.errors import DataError, ParameterError, require_number, warn
+from gprlab.messages import counted
 from gprlab.radargram import Array
 from gprlab.simulation.datasets.manifest import SPECIFICATION, Manifest, dataset_folder, read_manifest
 from gprlab.simulation.datasets.rules import Draw
@@ -68,7 +69,8 @@ class Dataset:
         scenes = len(np.unique(self._scenes))
         failed = f", {len(self.failures):,} failed" if self._chosen is None and len(self.failures) else ""
         state = "" if self.complete else ", unfinished"
-        return f"<Dataset {self.folder.name}: {len(self):,} scans of {scenes:,} scenes{failed}{state}>"
+        sizes = f"{counted(len(self), 'scan')} of {counted(scenes, 'scene')}"
+        return f"<Dataset {self.folder.name}: {sizes}{failed}{state}>"
 
     @overload
     def __getitem__(self, key: int) -> LabelledScan: ...

@@ -16,6 +16,7 @@ import pydantic
 import yaml
 
 from gprlab.errors import ParameterError, require_number
+from gprlab.messages import counted
 from gprlab.simulation.datasets.rules import Draw
 from gprlab.simulation.datasets.template import MOST_NESTING, Template, is_rule
 from gprlab.simulation.ground import Seed, Size
@@ -103,7 +104,8 @@ class DatasetSpecification:
         return self._scenes
 
     def __repr__(self) -> str:
-        return f"<DatasetSpecification: {len(self):,} scenes, {self.scans:,} scans, engine {self.engine!r}>"
+        sizes = f"{counted(len(self), 'scene')}, {counted(self.scans, 'scan')}"
+        return f"<DatasetSpecification: {sizes}, engine {self.engine!r}>"
 
     @property
     def scans(self) -> int:
