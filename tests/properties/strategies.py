@@ -3,6 +3,7 @@
 import contextlib
 import os
 import tempfile
+import unicodedata
 import warnings
 from pathlib import Path
 
@@ -21,7 +22,7 @@ names = st.one_of(
     st.sampled_from(
         ["007", "1e3", "1,5", "NA", "nan", "None", "true", "=1+1", "'=a", "-", "a;b", '"', "<&>", "#"]
     ),
-).filter(lambda text: text == text.strip())
+).filter(lambda text: text == unicodedata.normalize("NFC", text.strip()))
 
 
 def examples(count):

@@ -59,7 +59,7 @@ def exchanged(labels, name, **options):
 @given(data=st.data())
 def test_everything_comes_back(name, whole_pixels, data):
     labels = data.draw(labelled_lines(whole_pixels=whole_pixels))
-    assert exchanged(labels, name) == labels
+    assert exchanged(labels, name).model_dump() == labels.model_dump()
 
 
 @pytest.mark.parametrize(("name", "within"), [("a.json", 1e-5), ("a.xml", 0.5), ("a.txt", 0.01)])

@@ -6,11 +6,13 @@ import ezdxf
 import numpy as np
 import pyproj
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
+from scipy.spatial import KDTree
 
 from gprlab.io.positions import from_degrees_minutes
 from gprlab.mapping.frames import WGS84, Control, transformed, working_crs
+from gprlab.mapping.solids import footprint
 from tests.mapping.sites import local_map
 from tests.mapping.test_exports import PLACE, WITHIN_M, points_of, read
 from tests.properties.strategies import between, examples, names, scratch
@@ -74,6 +76,7 @@ def exported_vertices(path, crs):
 @pytest.mark.parametrize("suffix", [".csv", ".gpkg", ".geojson", ".kml", ".dxf"])
 @examples(5)
 @given(site=sites, turn=turns, name=names)
+@example(site=179.999995 - 16.8j, turn=np.exp(1j), name="across the 180th meridian")
 def test_an_export_puts_every_vertex_within_a_millimetre(suffix, site, turn, name):
     (crs, origin), local = on_the_map(site), local_map()
     plan = origin + turn * (local.vertices["x_m"] + 1j * local.vertices["y_m"]).to_numpy()
@@ -82,4 +85,17 @@ def test_an_export_puts_every_vertex_within_a_millimetre(suffix, site, turn, nam
     with scratch() as folder:
         points = exported_vertices(moved.write(folder / f"pipes{suffix}"), crs)
     columns = 2 if suffix == ".geojson" else 3  # which has no heights without elevations
-    np.testing.assert_allclose(points[:, :columns], vertices[PLACE[:columns]], rtol=0, atol=WITHIN_M)
+    assert KDTree(points[:, :columns]).query(vertices[PLACE[:columns]])[0].max() < WITHIN_M
+    assert len(points) - len(vertices) in ((0, 2) if suffix == ".geojson" else (0,))  # cut at 180°
+
+
+@pytest.mark.parametrize("name", ["pipes.kml", "pipes.geojson"])
+def test_a_zone_across_the_180th_meridian_keeps_its_area(name, tmp_path):
+    (crs, origin), local = on_the_map(180 - 16.8j), local_map()
+    centred = local.vertices[["x_m", "y_m"]] - local.vertices[["x_m", "y_m"]].mean()
+    vertices = local.vertices.assign(x_m=centred["x_m"] + origin.real, y_m=centred["y_m"] + origin.imag)
+    path = dataclasses.replace(local, vertices=vertices, crs=crs).write(tmp_path / name)
+    zone = read(path, "no_dig_zones" if name.endswith("kml") else None)[0]["geometry"].iloc[-1]
+    areas = [abs(GLOBE.geometry_area_perimeter(half)[0]) for half in zone.geoms]
+    assert len(areas) == 2
+    assert sum(areas) == pytest.approx(footprint(local.vertices).area, rel=0.01)

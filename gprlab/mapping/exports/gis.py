@@ -125,9 +125,19 @@ def _in_degrees(table: pd.DataFrame, pipe_map: PipeMap) -> pd.DataFrame:
         degrees = transformed(points[:, 0] + 1j * points[:, 1], pipe_map.crs, WGS84)
         return np.column_stack([degrees.real, degrees.imag, points[:, 2:]])
 
-    return table.assign(
-        geometry=shapely.transform(table["geometry"].to_numpy(object), project, include_z=None)
-    )
+    shapes = shapely.transform(table["geometry"].to_numpy(object), project, include_z=None)
+    return table.assign(geometry=[_cut_at_180(shape) for shape in shapes])
+
+
+def _cut_at_180(shape: Any) -> Any:
+    """An area across the 180th meridian as its two halves, since it would otherwise go round the globe."""
+    import shapely
+
+    if shape.geom_type != "Polygon" or not shape.bounds[2] - shape.bounds[0] > 180:
+        return shape
+    whole = shapely.transform(shape, lambda points: np.column_stack([points[:, 0] % 360, points[:, 1]]))
+    near, far = (whole.intersection(shapely.box(west, -90, west + 180, 90)) for west in (0, 180))
+    return near.union(shapely.transform(far, lambda points: points - (360, 0)))
 
 
 def _write(
