@@ -15,7 +15,7 @@ def main():
     parser.add_argument("names", nargs="*", help=f"subjects, by default all of: {', '.join(SUBJECTS)}")
     parser.add_argument("--first", type=int, default=0, help="the first seed")
     parser.add_argument("--keep", help="an existing folder in which the last damaged file is left")
-    options, faults = parser.parse_args(), 0
+    options, faults = parser.parse_intermixed_args(), 0
     for name in options.names or SUBJECTS:
         seeds = range(options.first, options.first + options.count)
         with tempfile.TemporaryDirectory() as folder:

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 import gprlab
 from gprlab.fitting import fit_conic, fit_rays, travel_time_ns
 from tests.point_echoes import SPACING_M, line_over
-from tests.properties.strategies import between, examples, noise, seeds
+from tests.properties.strategies import between, examples, noise, seeds, unwarned
 
 pipes = st.fixed_dictionaries(
     {"apex_x_m": between(-50, 500), "depth_m": between(0.2, 3), "velocity_m_per_ns": between(0.04, 0.2)}
@@ -86,14 +86,15 @@ def test_a_fit_to_noisy_picks_does_not_depend_on_where_the_line_starts_or_which_
     assert moved.depth_sd_m == pytest.approx(usual.depth_sd_m, rel=0.02)
 
 
-@pytest.mark.parametrize("detector", ["focus", "template"])
+@pytest.mark.parametrize("detector", ["focus", "template", "music"])
 @examples(3)
 @given(
     x_m=between(0.7, 1.7), depth_m=between(0.3, 0.7), power=st.integers(-9, 9), sign=st.sampled_from([1, -1])
 )
 def test_a_pipe_is_found_alike_in_any_unit_and_from_either_end(detector, x_m, depth_m, power, sign):
     def best(line):
-        targets = gprlab.locate(line, detector, radius_m=0)
+        with unwarned():
+            targets = gprlab.locate(line, detector, radius_m=0)
         return targets.loc[targets["score"].idxmax(), ["x_m", "depth_m"]].tolist()
 
     line = line_over((x_m, depth_m))
