@@ -9,6 +9,7 @@ import numpy as np
 
 from gprlab.errors import FileError, warn
 from gprlab.io import hdf5
+from gprlab.io.faults import blamed_on
 from gprlab.io.formats import Format, folder_format
 from gprlab.io.headers import as_json, positive
 from gprlab.io.limits import require_shape
@@ -79,9 +80,7 @@ def read_folder(folder: Path, channel: int) -> Radargram:
 
 def is_single_trace(path: Path) -> bool:
     """Whether a file is a gprMax output that has not been merged."""
-    with contextlib.suppress(
-        FileError, OSError, KeyError, ValueError, RuntimeError, TypeError, AttributeError
-    ):
+    with contextlib.suppress(FileError), blamed_on(path):
         with path.open("rb") as stream:
             if stream.read(len(hdf5.SIGNATURE)) != hdf5.SIGNATURE:
                 return False
@@ -113,13 +112,15 @@ def _stacked(positions: list[Array | None]) -> Array | None:
 
 
 def _read_output(path: Path, channel: int, component: str | None) -> _Output:
-    try:
-        with hdf5.open_hdf5(path) as file:
-            return _receiver_output(path, file, channel, component)
-    except OSError as error:
-        raise FileError(
-            f"{path.name} is damaged, or gprMax had not finished writing it ({error}). Run that model again."
-        ) from error
+    with blamed_on(path):  # and not on its folder
+        try:
+            with hdf5.open_hdf5(path) as file:
+                return _receiver_output(path, file, channel, component)
+        except OSError as error:
+            raise FileError(
+                f"{path.name} is damaged, or gprMax had not finished writing it ({error}). "
+                "Run that model again."
+            ) from error
 
 
 def _receiver_output(path: Path, file: Any, channel: int, component: str | None) -> _Output:

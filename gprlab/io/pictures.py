@@ -1,5 +1,6 @@
 """Pictures of radargrams: PNG and JPEG."""
 
+import io
 from pathlib import Path
 
 import numpy as np
@@ -23,7 +24,8 @@ def read(path: Path, channel: int) -> Radargram:
     """Read grey levels about mid-grey, upright as a viewer shows them. What is transparent is zero."""
     from PIL import Image, ImageOps, JpegImagePlugin, PngImagePlugin
 
-    with path.open("rb") as stream:
+    # Asked for the length that a damaged chunk claims, a file would reserve all of it, and this does not.
+    with io.BytesIO(path.read_bytes()) as stream:
         # Naming the decoder keeps Pillow's other formats, and its own size warning, out of play.
         decoder = PngImagePlugin.PngImageFile if stream.read(8) == _PNG else JpegImagePlugin.JpegImageFile
         stream.seek(0)

@@ -3,7 +3,9 @@
 import contextlib
 import io
 import json
+import re
 import shutil
+import tracemalloc
 import zipfile
 
 import h5py
@@ -85,6 +87,28 @@ def test_a_sweep_with_an_impossible_frequency_or_offset(tmp_path):
 def test_our_own_segy_keeps_far_coordinates_without_a_warning(tmp_path):
     line = gprlab.make_radargram(np.ones((2, 2)), along_trace={"easting": [5, 5], "northing": [0, 101]})
     assert gprlab.read(gprlab.write(line, tmp_path / "a.sgy")).northing.values.tolist() == [0, 101]
+
+
+def test_a_png_chunk_that_claims_gigabytes_reserves_none(sound):
+    path = builders.patch(sound("a.png"), 33, ">I", 2**31 - 1)
+    gprlab.read(sound("a.jpg"))  # loads Pillow
+    tracemalloc.start()
+    try:
+        with contextlib.suppress(FileError):
+            gprlab.read(path)
+        assert tracemalloc.get_traced_memory()[1] < 10**8
+    finally:
+        tracemalloc.stop()
+
+
+def test_a_trace_that_h5py_fails_on_oddly_is_named_and_its_folder_still_listed(sound):
+    """h5py raises SystemError for a tree whose neighbour has an address past 2**63."""
+    folder = sound("runs")
+    raw = (folder / "m1.out").read_bytes()
+    for tree in re.finditer(b"TREE", raw):
+        builders.patch(folder / "m1.out", tree.start() + 14, "<I", 0)
+    assert gprlab.io.find_lines(folder.parent) == [folder]
+    refused(folder, r"m1\.out is damaged")
 
 
 def test_hdf5_never_touches_the_memory_that_a_header_claims(sound):

@@ -24,7 +24,16 @@ from gprlab.simulation.specification import validate
 FORMAT = "gprlab data set shard"
 FORMAT_VERSION = 1
 REBUILD = "Run the build again, which replaces a damaged shard."
-_DAMAGE = (OSError, LookupError, TypeError, ValueError, RuntimeError, OverflowError, AttributeError)
+_DAMAGE = (
+    OSError,
+    LookupError,
+    TypeError,
+    ValueError,
+    RuntimeError,
+    OverflowError,
+    AttributeError,
+    SystemError,
+)
 _KEPT_ATTRIBUTES = ("engine", "cell_m")
 
 
