@@ -12,7 +12,8 @@ from datetime import date
 from importlib import metadata
 from pathlib import Path
 
-from gprlab.benchmarks.catalogue import MEASUREMENTS, Measurement
+from gprlab.benchmarks import references
+from gprlab.benchmarks.catalogue import FOLDERS, MEASUREMENTS, Measurement
 from gprlab.errors import FileError, GprlabError, require_choice
 from gprlab.io.atomic import atomic_path
 from gprlab.messages import counted
@@ -48,6 +49,7 @@ def _measure(one: Measurement, work: Path) -> str | None:
     facts = (
         f"gprlab {metadata.version('gprlab')}, {date.today()}, {machine}, {time.monotonic() - start:.0f} s"
     )
+    facts += "".join(f", without {name}" for name in FOLDERS.values() if references.folder(name) is None)
     _write(f"{facts}\n\n{run.stdout}", _part(one, work))
     return None
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from gprlab.benchmarks.references import folder
 
-_FOLDERS = {"{field}": "GPRLAB_FIELD_DATA", "{fdtd}": "GPRLAB_FDTD_DATA"}
+FOLDERS = {"{field}": "GPRLAB_FIELD_DATA", "{fdtd}": "GPRLAB_FDTD_DATA"}
 _IN_CHECKOUT = ("simulations", "reports", "tests")
 
 
@@ -24,7 +24,7 @@ class Measurement(NamedTuple):
 
     def lacking(self) -> str | None:
         """Why it cannot run here."""
-        for mark, variable in _FOLDERS.items():
+        for mark, variable in FOLDERS.items():
             if mark in self.command + self.needs and folder(variable) is None:
                 return f"{variable} names no folder"
         for name in _IN_CHECKOUT:
@@ -34,7 +34,7 @@ class Measurement(NamedTuple):
 
     def arguments(self, work: Path) -> list[str]:
         """The command for this interpreter."""
-        places = {mark.strip("{}"): folder(variable) for mark, variable in _FOLDERS.items()}
+        places = {mark.strip("{}"): folder(variable) for mark, variable in FOLDERS.items()}
         words = [word.format(work=work, **places) for word in shlex.split(self.command)]
         return [sys.executable, "-m", *words]
 

@@ -1,14 +1,13 @@
 """Hand runs to Dask: to its scheduler for one machine, or to a cluster that already exists."""
 
 import concurrent.futures
-import itertools
 import threading
 from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
 from gprlab.errors import warn
-from gprlab.simulation.datasets.cluster import cluster_errors, connected
+from gprlab.simulation.datasets.cluster import cluster_errors, connected, run_in_turn
 from gprlab.sweeps.software import package_checksum
 from gprlab.sweeps.task import Outcome, Task, now, run_on_worker, run_task
 
@@ -46,40 +45,25 @@ def run_locally(tasks: Sequence[Task], store: Store, at_once: int) -> None:
 
 def run_on_cluster(tasks: Sequence[Task], store: Store, scheduler: Any) -> None:
     """Run on a cluster, given its scheduler's address, a ``Client`` or the cluster. It is left running."""
-    from distributed import as_completed
-
-    waiting = enumerate(tasks)
-    running: dict[Any, Task] = {}
     with connected(scheduler, "run") as client:
-        finished = as_completed(loop=client.loop)
         with cluster_errors(_RESUME):
             threads = client.nthreads()
         if not threads:
             warn("The cluster has no workers yet. The runs start when one joins.")
-        try:
-            while True:
-                with cluster_errors(_RESUME):
-                    for number, task in itertools.islice(waiting, _MOST_SUBMITTED - len(running)):
-                        # As a partial, so that Dask does not search the parameters for its own keys.
-                        future = client.submit(partial(run_on_worker, task), pure=False, priority=-number)
-                        running[future] = task
-                        finished.add(future)
-                    if not running:
-                        return
-                    future = next(finished)
-                    outcome = _result(future, running[future])
-                store(running.pop(future), outcome)
-                future.release()
-        finally:
-            for future in running:
-                future.release()
+        run_in_turn(
+            tasks,
+            client,
+            # As a partial, so that Dask does not search the parameters for its own keys.
+            submit=lambda task, number: client.submit(
+                partial(run_on_worker, task), pure=False, priority=-number
+            ),
+            room=lambda: _MOST_SUBMITTED,
+            lost=_lost,
+            store=store,
+            resume=_RESUME,
+        )
 
 
-def _result(future: Any, task: Task) -> Outcome:
-    from distributed import KilledWorker
-
-    try:
-        return future.result()
-    except KilledWorker:
-        failure = "Its worker died each time that it took this run, perhaps for lack of memory or time."
-        return Outcome(task.text, "failed", failure, now(), 0, package_checksum(), {})
+def _lost(task: Task) -> Outcome:
+    failure = "Its worker died each time that it took this run, perhaps for lack of memory or time."
+    return Outcome(task.text, "failed", failure, now(), 0, package_checksum(), {})

@@ -2,13 +2,14 @@
 
 import concurrent.futures
 import contextlib
+import itertools
 import logging
 import os
 import signal
 import sys
 import types
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any, TypeVar
 
 from gprlab.errors import GprlabError, ParameterError, RunError
 
@@ -19,6 +20,8 @@ _LOCAL_SETTINGS = {
     # Dask's own value makes the allocator return each array to the system, which slows the wave engine.
     "distributed.nanny.pre-spawn-environ.MALLOC_TRIM_THRESHOLD_": None,
 }
+
+_Task = TypeVar("_Task")
 
 
 @contextlib.contextmanager
@@ -69,6 +72,44 @@ def cluster_errors(resume: str) -> Iterator[None]:
             f"The Dask cluster failed with {cause}. Its scheduler and workers need "
             f"gprlab installed, and have to keep running. {resume}"
         ) from error
+
+
+def run_in_turn(
+    tasks: Iterable[_Task],
+    client: Any,
+    *,
+    submit: Callable[[_Task, int], Any],
+    room: Callable[[], int],
+    lost: Callable[[_Task], Any],
+    store: Callable[[_Task, Any], None],
+    resume: str,
+) -> None:
+    """Submit each task and its number, no more than ``room()`` at once, and store each result as it comes.
+
+    ``lost`` gives the result of a task whose workers keep dying.
+    """
+    from distributed import KilledWorker, as_completed
+
+    waiting, finished = enumerate(tasks), as_completed(loop=client.loop)
+    running: dict[Any, _Task] = {}
+    try:
+        while True:
+            with cluster_errors(resume):
+                for number, task in itertools.islice(waiting, max(room() - len(running), 0)):
+                    running[future := submit(task, number)] = task
+                    finished.add(future)
+                if not running:
+                    return
+                future = next(finished)
+                try:
+                    result = future.result()
+                except KilledWorker:
+                    result = lost(running[future])
+            store(running.pop(future), result)
+            future.release()
+    finally:
+        for future in running:
+            future.release()
 
 
 @contextlib.contextmanager

@@ -3,11 +3,12 @@
 from collections.abc import Callable, Iterable
 from typing import Any
 
-from gprlab.simulation.datasets.cluster import cluster_errors, connected, local_client
+from gprlab.simulation.datasets.cluster import connected, local_client, run_in_turn
 from gprlab.simulation.datasets.tasks import Task, failed_task, run_task
 
 TASKS_PER_THREAD = 2  # in flight, so that no worker waits and few results are held in memory
 RESUME = "The finished shards are kept: run the same build again to resume."
+_LOST = "Its worker died each time that it ran this shard, perhaps for lack of memory."
 
 Store = Callable[[Task, bytes], None]
 
@@ -30,36 +31,13 @@ def run_on_scheduler(tasks: Iterable[Task], store: Store, scheduler: Any) -> Non
 
 
 def _run(client: Any, tasks: Iterable[Task], store: Store, cores: int) -> None:
-    from distributed import as_completed
-
-    waiting, finished = iter(tasks), as_completed(loop=client.loop)
-    running: dict[Any, Task] = {}
-    try:
-        while True:
-            with cluster_errors(RESUME):
-                # Asked each time, because a cluster may grow while it works.
-                room = TASKS_PER_THREAD * max(sum(client.nthreads().values()), 1)
-                while len(running) < room and (task := next(waiting, None)):
-                    future = client.submit(run_task, task, cores, pure=False)
-                    running[future] = task
-                    finished.add(future)
-                if not running:
-                    return
-                future = next(finished)
-                content = _result(future, running[future])
-            store(running.pop(future), content)
-            future.release()
-    finally:
-        for future in running:
-            future.release()
-
-
-def _result(future: Any, task: Task) -> bytes:
-    from distributed import KilledWorker
-
-    try:
-        return future.result()
-    except KilledWorker:
-        return failed_task(
-            task, "Its worker died each time that it ran this shard, perhaps for lack of memory."
-        )
+    run_in_turn(
+        tasks,
+        client,
+        submit=lambda task, _: client.submit(run_task, task, cores, pure=False),
+        # Asked each time, because a cluster may grow while it works.
+        room=lambda: TASKS_PER_THREAD * max(sum(client.nthreads().values()), 1),
+        lost=lambda task: failed_task(task, _LOST),
+        store=store,
+        resume=RESUME,
+    )
