@@ -19,7 +19,7 @@ DOCS = Path(__file__).parents[2] / "docs"
 
 
 def example(word):
-    text = "".join(page.read_text(encoding="utf-8") for page in DOCS.glob("extending*.md"))
+    text = (DOCS / "extending.md").read_text(encoding="utf-8")
     [code] = [code for code in re.findall(r"```python\n(.*?)```", text, re.S) if word in code]
     return code
 
