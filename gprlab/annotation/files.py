@@ -55,7 +55,7 @@ def channel_name(line: Path, channel: int) -> str:
 
 def read_labels(path: str | os.PathLike[str]) -> Labels:
     """Open a label file."""
-    return labels_from(_document(path), as_path(path).name)
+    return labels_from(_document(path), as_path(path).name, is_own=True)
 
 
 def write_labels(labels: Labels, path: str | os.PathLike[str]) -> None:
@@ -81,24 +81,28 @@ def plain_labels(labels: Labels) -> dict[str, Any]:
     )
 
 
-def labels_from(values: Mapping[str, Any], source: str) -> Labels:
+def labels_from(values: Mapping[str, Any], source: str, *, is_own: bool = False) -> Labels:
     """The reverse of :func:`plain_labels`. ``source`` is what an error calls the values."""
     try:
-        return Labels.model_validate(_as_meant(values))
+        return Labels.model_validate(_as_meant(values, is_own))
     except pydantic.ValidationError as error:
         raise FileError(f"{source}: {first_problem(error)} Correct that entry.") from None
 
 
-def _as_meant(values: Mapping[str, Any], *, nested: bool = False) -> dict[str, Any]:
+def _as_meant(values: Mapping[str, Any], is_own: bool, *, nested: bool = False) -> dict[str, Any]:
     """Choices in any letter case, and numbers that were typed as text."""
     meant = dict(values)
+    # A material is free text, which gprlab's own file keeps unless its letter case was changed throughout.
+    is_as_written = is_own and values.get("made_by") in get_args(Maker)
     for key, value in values.items():
-        if key in _CHOICES:
+        if key in _CHOICES and not (key == "material" and is_as_written):
             meant[key] = respelt(value, _CHOICES[key])
         elif isinstance(value, str) and key not in ("file", *TEXT_COLUMNS) and value and is_number(value):
             meant[key] = to_number(value)
         elif isinstance(value, list) and not nested:
-            meant[key] = [_as_meant(one, nested=True) if isinstance(one, dict) else one for one in value]
+            meant[key] = [
+                _as_meant(one, is_own, nested=True) if isinstance(one, dict) else one for one in value
+            ]
     return meant
 
 

@@ -3,6 +3,7 @@
 Names are imported on first use, so that describing or converting a file loads no detector.
 """
 
+import pkgutil
 from typing import TYPE_CHECKING
 
 import lazy_loader
@@ -17,6 +18,7 @@ __all__ = ["Line", "Survey", "describe", "locate_files", "read_targets", "write_
 
 __getattr__, __dir__, _ = lazy_loader.attach(
     __name__,
+    submodules=[module.name for module in pkgutil.iter_modules(__path__)],
     submod_attrs={
         "facts": ["describe"],
         "run": ["locate_files"],

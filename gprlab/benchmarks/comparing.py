@@ -72,9 +72,9 @@ def compare_estimators(
     columns = [f"{name}_{measure}" for name in UNITS for measure in ("given", "error", "sds")]
     blank = dict.fromkeys(["material", *columns], np.nan)
     table = pd.DataFrame(
-        keys | blank | errors_of(pipe, targets, case.line)
+        keys | blank | errors
         for keys, case, targets in _runs(_with_depths(_checked(sets)), named, arguments, progress)
-        for pipe in case.pipes
+        for errors in errors_of(case.pipes, targets, case.line)
     )
     is_found, is_named = table["depth_given"].notna(), table["material"].notna()
     is_judged = is_named & table["true_material"].notna()

@@ -5,20 +5,25 @@ import math
 import os
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from gprlab import io
-from gprlab.annotation import Label, Labels, read_folder
+from gprlab.annotation import Labels, read_folder
+from gprlab.annotation.labels import BOX_COLUMNS
 from gprlab.detection.labelled import Example, labelled_lines
 from gprlab.errors import DataError, ParameterError, require_choice, require_number, warn
 from gprlab.io.paths import as_path, listed
+from gprlab.io.scales import ARGUMENTS
 from gprlab.messages import counted
+from gprlab.processing.samples import with_progress
 from gprlab.processing.spectrum import dominant_period
 from gprlab.radargram import Radargram, history, interval_of, source_name, spacing_of
-from gprlab.scoring import Score, score
+from gprlab.scoring import Score, score, total
+from gprlab.simulation.datasets.manifest import SHARDS
 
 WAVE_ENGINE, GPRMAX, FIELD = SOURCES = ("wave engine", "gprMax", "field")
 
@@ -66,6 +71,8 @@ def labelled_set(
     name: str | None = None,
     tolerance: Mapping[str, float] | None = None,
     same_pipes: bool = False,
+    labels: str | os.PathLike[str] | None = None,
+    recursive: bool = False,
     **read_options: Any,
 ) -> LineSet:
     """Your own labelled lines, to compare methods on.
@@ -75,25 +82,21 @@ def labelled_set(
     - ``tolerance``: how near an apex a target must be, as ``{"trace": 5, "sample": 20}``. By default it is
       half a wavelength along the line, and one period in time.
     - ``same_pipes``: whether all the lines cross the same pipes, so that they count as one scene.
-    - ``read_options``: those of ``gprlab.read``, for a folder.
+    - ``labels``, ``recursive`` and ``read_options``: for a folder, as in ``read_folder`` and ``gprlab.read``.
     """
     spelt = {known.casefold(): known for known in SOURCES}.get(str(source).casefold(), source)
     require_choice("source", spelt, SOURCES)
-    for column, limit in (tolerance or {}).items():
-        require_choice("A key of tolerance", column, ("trace", "sample"))
-        require_number(f"tolerance[{column!r}]", limit, above=0)
+    reach = _checked(tolerance)
     if isinstance(examples, str | os.PathLike):
         name = name or as_path(examples).resolve().name
-        labelled = read_folder(examples, channel=read_options.get("channel", 0))
-        examples = [(io.read(path, **read_options), labels) for path, labels in _seen(labelled, name)]
-    elif read_options:
-        raise ParameterError(f"{listed(list(read_options))} is for reading a folder. Pass it to read().")
-    name = name or "own"
-    lines = [((line, scene), labels) for line, labels, scene in labelled_lines(examples, "labelled_set()")]
-    cases = [
-        _case(line, labels, 0 if same_pipes else scene, tolerance or {})
-        for (line, scene), labels in _seen(lines, name)
-    ]
+        lines = _read(as_path(examples), name, labels, recursive, read_options)
+    elif read_options or labels or recursive:
+        raise ParameterError("labels, recursive and the options of read() are for a folder. Leave them out.")
+    else:
+        name = name or "own"
+        given = labelled_lines(examples, "labelled_set()")
+        lines = _seen([((line, scene), known) for line, known, scene in given], name)
+    cases = [_case(line, known, 0 if same_pipes else scene, reach) for (line, scene), known in lines]
     if partial := [source_name(case.line) for case in cases if not case.complete]:
         warn(f"Precision leaves out {listed(partial)}, which nobody has marked as seen in full.")
     return LineSet(name, spelt, cases)
@@ -118,11 +121,37 @@ def boxes_found(targets: pd.DataFrame, boxes: Sequence[Sequence[float]]) -> Scor
     return Score(reported, len(boxes), pd.DataFrame(pairs, columns=["target", "truth"]))
 
 
+def _checked(tolerance: Mapping[str, float] | None) -> Mapping[str, float]:
+    if not isinstance(tolerance, Mapping | None):
+        raise ParameterError(f"tolerance must be like {{'trace': 5, 'sample': 20}}, not {tolerance!r}.")
+    for column, limit in (tolerance or {}).items():
+        require_choice("A key of tolerance", column, ("trace", "sample"))
+        require_number(f"tolerance[{column!r}]", limit, above=0)
+    return tolerance or {}
+
+
+def _read(
+    folder: Path, name: str, labels: str | os.PathLike[str] | None, recursive: bool, options: dict[str, Any]
+) -> list[tuple[Any, Labels]]:
+    """Each labelled line with its scene's number, and its labels."""
+    for option in options:
+        require_choice("An option", option, ["channel", *ARGUMENTS])
+    if (folder / SHARDS).is_dir():
+        raise ParameterError(f"{folder} is a data set. Pass simulation.open_dataset() of it.")
+    found = _seen(
+        read_folder(folder, labels=labels, recursive=recursive, channel=options.get("channel", 0)), name
+    )
+    pairs = labelled_lines([(io.read(path, **options), known) for path, known in with_progress(found, name)])
+    return [((line, scene), known) for scene, (line, known, _) in enumerate(pairs)]
+
+
 def _seen(lines: list[tuple[Any, Labels]], name: str) -> list[tuple[Any, Labels]]:
     """A line that nobody has looked at would make every true target on it count as false."""
     unseen = [labels.file for _, labels in lines if labels.status == "unseen"]
     if len(unseen) == len(lines):
-        raise DataError(f"No line of {name} has labels. Label some in notebook 03, or import their labels.")
+        raise DataError(
+            f"No line of {name} has labels. Label some in notebook 03, or name their file with labels=."
+        )
     if unseen:
         warn(f"These lines of {name} have no labels, and are left out: {listed(unseen)}.")
     return [(line, labels) for line, labels in lines if labels.status != "unseen"]
@@ -137,9 +166,8 @@ def _case(line: Radargram, labels: Labels, scene: int, tolerance: Mapping[str, f
     reach = {**_usual_reach(line), **tolerance}
     apexes = labels.table.dropna(subset="trace").drop(columns="file")
     pipes = [pipe | {"reach": reach} for pipe in apexes.dropna(subset="depth_m").to_dict("records")]
-    judge = functools.partial(score, truth=apexes, tolerance=reach)
-    if len(apexes) < len(labels.labels):
-        judge = functools.partial(boxes_found, boxes=[_box(label, reach) for label in labels.labels])
+    boxes = labels.table.query("trace.isna()")[list(BOX_COLUMNS)].to_numpy().tolist()
+    judge = functools.partial(_labels_found, apexes=apexes, boxes=boxes, reach=reach)
     return Case(line, judge, pipes, scene, complete=labels.status != "partial")
 
 
@@ -151,11 +179,11 @@ def _usual_reach(line: Radargram) -> dict[str, float]:
     return {"trace": max(math.ceil(traces), _LEAST_TRACES), "sample": math.ceil(period)}
 
 
-def _box(label: Label, reach: Mapping[str, float]) -> list[float]:
-    """The label's box, or one that is found from within ``reach`` of its apex."""
-    sides: Any = [label.trace_min, label.trace_max, label.sample_min, label.sample_max]
-    if label.trace is None or label.sample is None:
-        return list(sides)
-    half, height = reach["trace"] / (2 * _ACROSS), 2 * reach["sample"] / (_ABOVE + _DOWN)
-    top = label.sample - reach["sample"] + _ABOVE * height
-    return [label.trace - half, label.trace + half, top, top + height]
+def _labels_found(
+    targets: pd.DataFrame, apexes: pd.DataFrame, boxes: list[list[float]], reach: Mapping[str, float]
+) -> Score:
+    """Apexes take their targets first. The labels that have only a box take from the rest."""
+    first = score(targets, apexes, tolerance=reach)
+    rest = boxes_found(targets.drop(index=targets.index[first.pairs["target"]]), boxes)
+    both = total([first, rest])
+    return Score(first.found + rest.reported, both.true, both.pairs)

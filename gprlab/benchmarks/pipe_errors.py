@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy import optimize
 
 from gprlab import detection, estimation, pipeline
 from gprlab.errors import GprlabWarning
@@ -45,23 +46,37 @@ def pipe_errors(
         with warnings.catch_warnings(action="ignore", category=GprlabWarning):
             targets = pipeline.locate(line, finder, estimator)
         seconds = (time.process_time() - start) / max(len(targets), 1)
-        rows += [{"estimator": name, "seconds": seconds} | errors_of(pipe, targets, line) for pipe in pipes]
+        rows += [{"estimator": name, "seconds": seconds} | row for row in errors_of(pipes, targets, line)]
     return rows
 
 
-def errors_of(pipe: Mapping[str, Any], targets: pd.DataFrame, line: Radargram) -> dict[str, Any]:
-    """Errors as shares of the truth, and in the stated standard deviations.
+def errors_of(
+    pipes: Sequence[Mapping[str, Any]], targets: pd.DataFrame, line: Radargram
+) -> list[dict[str, Any]]:
+    """Each pipe's errors, as shares of the truth and in the stated standard deviations.
 
-    A pipe's target is the shallowest within its ``reach``, or else at its place along the line.
-    Depth has no part in that choice, so a large error still counts.
+    Pipes and targets pair one to one. A pipe's target is the shallowest within its ``reach``, or else at
+    its place along the line. The estimated depth has no part in that choice, so a large error still counts.
     """
-    reach = pipe.get("reach") or {"x_m": _NEAR_TRACES * float(line["x"][1])}
-    is_near = np.all([(targets[name] - pipe[name]).abs() <= limit for name, limit in reach.items()], axis=0)
-    row = {"true_material": pipe.get("material")}
-    if not is_near.any():
-        return row
-    target = targets[is_near].nsmallest(1, "sample").iloc[0]
-    row |= {"material": target["material"], "note": target["note"], "from_rays": FROM_RAYS in target["note"]}
+    apart = np.empty((len(pipes), len(targets)))
+    for number, pipe in enumerate(pipes):
+        reach = pipe.get("reach") or {"x_m": _NEAR_TRACES * float(line["x"][1])}
+        apart[number] = np.max(
+            [(targets[name] - pipe[name]).abs() / limit for name, limit in reach.items()], 0
+        )
+    is_near, order = apart <= 1, targets["sample"].rank().to_numpy()
+    forbidden = len(pipes) * (len(targets) + 1) + 1
+    pairs = optimize.linear_sum_assignment(np.where(is_near, order + apart / (len(pipes) + 1), forbidden))
+    chosen = {pipe: target for pipe, target in zip(*pairs, strict=True) if is_near[pipe, target]}
+    return [
+        {"true_material": pipe.get("material")}
+        | (_compared(targets.iloc[chosen[n]], pipe) if n in chosen else {})
+        for n, pipe in enumerate(pipes)
+    ]
+
+
+def _compared(target: pd.Series, pipe: Mapping[str, Any]) -> dict[str, Any]:
+    row = {"material": target["material"], "note": target["note"], "from_rays": FROM_RAYS in target["note"]}
     for name, unit in UNITS.items():
         truth = pipe.get(f"{name}_{unit}", np.nan)
         error = target[f"{name}_{unit}"] - truth

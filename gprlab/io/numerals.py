@@ -18,6 +18,7 @@ _GROUPED = {
 _GROUPED_BY_SPACES = re.compile(r"[-+]?[1-9]\d{0,2}([ '’]\d{3})+([.,]\d*)?")
 _TWO_WAYS = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")
 _HUNDREDS = re.compile(r"[-+]?[1-9]\d\d")
+_FEW_THOUSANDS = re.compile(r"[-+]?[1-9][.,]\d{3}")
 
 
 class _Use(enum.Enum):
@@ -58,7 +59,8 @@ class Notation:
             return float(doubtful[0].replace(mark, ""))
         if use is _Use.UNKNOWN:
             raise FileError(f"{self._source} has {two_readings(doubtful[0])}")
-        warn(f"{self._source} has {two_readings(doubtful[0])} Its commas were taken as decimal marks.")
+        marks = "commas" if mark == "," else "points"
+        warn(f"{self._source} has {two_readings(doubtful[0])} Its {marks} were taken as decimal marks.")
         self._uses[mark] = _Use.DECIMAL
         return to_number(cell)
 
@@ -74,7 +76,7 @@ class Notation:
                 self._grouping |= groups
                 self._decimal |= {mark for mark in _OTHER if mark in cell} - groups
         self._doubtful |= doubtful
-        if doubtful and any(map(_HUNDREDS.fullmatch, cells)):
+        if any(map(_HUNDREDS.fullmatch, cells)) and any(map(_FEW_THOUSANDS.fullmatch, cells)):
             self._among_hundreds |= doubtful
 
     def _use(self, mark: str) -> _Use:
@@ -86,13 +88,16 @@ class Notation:
         by_semicolons, by_commas = self._separator == ";", self._separator == ","
         if mark == ".":
             has_commas = "," in self._decimal or ("," in self._doubtful and "," not in self._grouping)
-            doubts = has_commas + (mark in self._among_hundreds)
-            return _Use.UNKNOWN if doubts >= (2 if by_commas else 1) else _Use.DECIMAL
+            if mark not in self._among_hundreds:
+                return _Use.UNKNOWN if has_commas and not by_commas else _Use.DECIMAL
+            if has_commas or by_semicolons:
+                return _Use.UNKNOWN
+            return _Use.DECIMAL if by_commas else _Use.LIKELY_DECIMAL
         if "." in self._decimal:
             return _Use.UNKNOWN if by_semicolons else _Use.THOUSANDS
-        if by_commas or mark in self._among_hundreds:
-            return _Use.UNKNOWN
-        return _Use.DECIMAL if by_semicolons else _Use.LIKELY_DECIMAL
+        if by_semicolons:
+            return _Use.LIKELY_DECIMAL if mark in self._among_hundreds else _Use.DECIMAL
+        return _Use.UNKNOWN if by_commas or mark in self._among_hundreds else _Use.LIKELY_DECIMAL
 
 
 def two_readings(text: str) -> str | None:

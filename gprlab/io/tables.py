@@ -55,6 +55,8 @@ def read_table(
     columns = {}
     for index, (given, column) in enumerate(zip(names, cells, strict=True)):
         name, scale = _in_own_unit(given, known)
+        if name != given and (name in names or name in columns):
+            name, scale = given, 1.0  # the user's own conversion, beside the original
         if name in columns:
             raise FileError(f"{source} has two columns called {name!r}. Rename or delete one.")
         if name or any(column):

@@ -122,7 +122,9 @@ def _grid(path: Path, sheet: Sheet, head: list[tuple[int, Row]], lines: _Lines) 
     margin = min(filled_width(head[at][1]) - len(filled(head[at][1])) for at in body)
     if start and _is_spoilt_data(head[start - 1][1][margin:], width - margin):
         raise _not_a_matrix(path, _fault(*head[start - 1], width))
-    number = sheet.notation(row for _, row in head[max(start - 1, 0) :] if _spans(row, width)).number
+    rows = [row for _, row in head[max(start - 1, 0) :] if _spans(row, width)]
+    # The first column may be an axis, in a format of its own.
+    number = sheet.notation([[row[margin] for row in rows], *(row[margin + 1 :] for row in rows)]).number
     titles = [_uncommented(row) for _, row in head[:start]]
     values = _numbers(path, (entry for entry in lines if entry[0] >= head[start][0]), width, number, titles)
     # R leaves out the cell above the row names.

@@ -9,7 +9,7 @@ from typing import Any
 
 import yaml
 
-from gprlab.errors import FileError, GprlabError, ParameterError
+from gprlab.errors import FileError, GprlabError, ParameterError, warn
 from gprlab.io.numerals import two_readings
 from gprlab.io.text import plain_syntax, read_text
 
@@ -21,10 +21,13 @@ TAB_WIDTH = 2  # the width of '- ', so that a list's entries line up
 _INTEGER = re.compile(r"[-+]?\d+(_\d+)*$")
 _FLOAT = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?$")
 _WITH_COMMA = re.compile(r"[-+]?\d+,\d+([eE][-+]?\d+)?")
+_SHORT_DECIMAL = re.compile(r"[-+]?\d,\d\d?|[-+]?\d+,\d")
 _ONLY_A_DECIMAL = re.compile(r"^-0,|,0\d")  # no whole number is written as -0 or 05
 _RUN_OF_DECIMALS = re.compile(r"[-+\d,]*,0\d[-+\d,]*|(?=(?:.*\b0,){2})(?:[-+]?\d+,[1-9]\d*(?:,|$))+")
 _NUMBER = r"\s*[-+]?\d+(?:[.,]\d+)?(?:[eE][-+]?\d+)?\s*"
 _SEMICOLON_LIST = re.compile(rf"(?<=\[){_NUMBER}(?:;{_NUMBER})+(?=\])")
+# Two letters in a row, with no curly quote at either end, and no unusual space.
+_WORDS = re.compile(r"(?=.*[^\W\d_]{2})(?![“”„‘’])[^\u00a0\u2007-\u200f\u202f\u2060\ufeff]+(?<![“”„‘’])")
 _TAG = "tag:yaml.org,2002:"
 
 
@@ -72,37 +75,56 @@ def _explained(text: str, source: str, kind: type[GprlabError]) -> Iterator[None
 
 
 def _tidied(text: str) -> str:
-    return "\n".join(line.expandtabs(TAB_WIDTH) for line in plain_syntax(text).splitlines())
+    """The text with plain spaces, signs and quotes, except in what YAML already reads as words."""
+    text = "\n".join(line.expandtabs(TAB_WIDTH) for line in text.splitlines())
+    parts, done = [], 0
+    for token in () if text.isascii() else _tokens(text):
+        if isinstance(token, yaml.ScalarToken) and (not token.plain or _WORDS.fullmatch(token.value)):
+            start, end = token.start_mark.index, token.end_mark.index
+            parts += [plain_syntax(text[done:start]), text[start:end]]
+            done = end
+    return "".join([*parts, plain_syntax(text[done:])])
+
+
+def _tokens(text: str) -> Iterator[Any]:
+    """As far as the text can be scanned. Reading it gives the error."""
+    with contextlib.suppress(yaml.YAMLError):
+        yield from yaml.scan(text, _Loader)
 
 
 def _with_decimal_points(text: str, source: str) -> str:
     """Replace each decimal comma. In brackets and braces, YAML would end a value at it."""
     if not re.search(r"\d,\d|\d\s*;", text):
         return text
-    semicolons = _SEMICOLON_LIST.search(text)
-    has_decimal_commas = bool(semicolons and "," in semicolons[0])
-    text = _SEMICOLON_LIST.sub(lambda items: items[0].replace(",", ".").replace(";", ","), text)
+    lists = {
+        token.end_mark.index for token in _tokens(text) if isinstance(token, yaml.FlowSequenceStartToken)
+    }
+    has_decimal_commas = False
+    for items in _SEMICOLON_LIST.finditer(text):
+        if items.start() in lists:
+            has_decimal_commas |= "," in items[0]
+            text = text[: items.start()] + items[0].replace(",", ".").replace(";", ",") + text[items.end() :]
     found = list(_numbers_with_commas(text))
     has_decimal_commas |= any(
         not two_readings(text[start:end]) and (not in_list or _ONLY_A_DECIMAL.search(text[start:end]))
-        for start, end, in_list in found
+        for start, end, in_list, _ in found
     )
     letters = list(text)
-    for start, end, in_list in found:
+    for start, end, in_list, is_likely in found:
         number = text[start:end]
-        if not has_decimal_commas:
-            other = number.replace(",", ", " if in_list else "")
-            line = text.count("\n", 0, start) + 1
-            raise ParameterError(
-                f"{source}, line {line}: {number} could be {other} or {number.replace(',', '.')}. "
-                "Write one of those."
-            )
-        letters[start:end] = number.replace(",", ".")
+        if has_decimal_commas:
+            letters[start:end] = number.replace(",", ".")
+            continue
+        other, line = number.replace(",", ", " if in_list else ""), text.count("\n", 0, start) + 1
+        doubt = f"{source}, line {line}: {number} could be {other} or {number.replace(',', '.')}."
+        if is_likely:
+            raise ParameterError(f"{doubt} Write one of those.")
+        warn(f"{doubt} It was read as {other}. Write one of those.")
     return "".join(letters)
 
 
-def _numbers_with_commas(text: str) -> Iterator[tuple[int, int, bool]]:
-    """Where each ``0,5`` starts and ends, and whether it could be two items of a list.
+def _numbers_with_commas(text: str) -> Iterator[tuple[int, int, bool, bool]]:
+    """Where each ``0,5`` starts and ends, whether it is in a list, and whether a decimal is likely there.
 
     A list that has no space after any of its commas, as ``[4,9]`` or ``[1,2,3]``, is one of whole numbers.
     """
@@ -114,11 +136,12 @@ def _numbers_with_commas(text: str) -> Iterator[tuple[int, int, bool]]:
             opened.append([])
         elif isinstance(token, yaml.FlowSequenceEndToken | yaml.FlowMappingEndToken) and opened:
             runs, in_list = opened.pop(), isinstance(token, yaml.FlowSequenceEndToken)
+            is_likely = not in_list or all(_SHORT_DECIMAL.fullmatch(text, *run) for run in runs)
             for first, last in runs:
                 run = text[first:last]
                 if _WITH_COMMA.fullmatch(run):
                     if not in_list or len(runs) > 1 or _ONLY_A_DECIMAL.search(run):
-                        yield first, last, in_list
+                        yield first, last, in_list, is_likely
                 elif _RUN_OF_DECIMALS.fullmatch(run):
                     raise yaml.MarkedYAMLError(
                         problem=f"the commas in {run:.40} could be decimal marks or end items. "
@@ -127,7 +150,7 @@ def _numbers_with_commas(text: str) -> Iterator[tuple[int, int, bool]]:
                     )
         elif isinstance(token, yaml.ScalarToken) and not opened:
             if _WITH_COMMA.fullmatch(text, start, end):
-                yield start, end, False
+                yield start, end, False, True
         elif isinstance(token, yaml.ScalarToken):
             runs = opened[-1]
             if (

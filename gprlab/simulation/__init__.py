@@ -3,6 +3,7 @@
 Names are imported on first use, so that a worker process loads only what it needs.
 """
 
+import pkgutil
 from typing import TYPE_CHECKING
 
 import lazy_loader
@@ -44,7 +45,7 @@ __all__ = [
 
 __getattr__, __dir__, _ = lazy_loader.attach(
     __name__,
-    submodules=["datasets", "gprmax", "waves"],
+    submodules=[module.name for module in pkgutil.iter_modules(__path__)],
     submod_attrs={
         "datasets": ["Dataset", "DatasetSpecification", "build_dataset", "draw_scans", "open_dataset"],
         "engines": ["simulate"],

@@ -3,6 +3,7 @@
 Names are imported on first use, so that one figure does not load every method.
 """
 
+import pkgutil
 from typing import TYPE_CHECKING
 
 import lazy_loader
@@ -85,6 +86,7 @@ __all__ = [
 
 __getattr__, __dir__, _ = lazy_loader.attach(
     __name__,
+    submodules=[module.name for module in pkgutil.iter_modules(__path__)],
     submod_attrs={
         "acquisition_panel": ["AcquisitionPanel"],
         "annotation": ["AnnotationPanel"],

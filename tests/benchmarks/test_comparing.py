@@ -127,6 +127,8 @@ def test_a_refused_line_counts_as_missed(lines):
         (lambda lines, scans: compared(lines, FocusDetector), r"as FocusDetector\(\)"),
         (lambda lines, scans: compared(lines, [FocusDetector(), FocusDetector()]), "Give a mapping"),
         (lambda lines, scans: compared([lines, lines]), "Pass name="),
+        (lambda lines, scans: benchmarks.labelled_set(scans, "field", tolerance=5), "tolerance must be"),
+        (lambda lines, scans: benchmarks.labelled_set(".", "field", trace_spacing=1), "'trace_spacing_m'"),
         (lambda lines, scans: compared(scans), "labelled_set"),
         (lambda lines, scans: benchmarks.labelled_set(scans, "lab"), "wave engine, gprMax, field"),
         (lambda lines, scans: benchmarks.labelled_set([], "field"), r"labelled_set\(\) needs"),
@@ -150,3 +152,34 @@ def test_both_simulated_sources_come_with_the_package(monkeypatch):
     expected = [("wave engine", 2), ("gprMax", 2), ("wave engine", 5), ("gprMax", 4)]
     assert [(each.source, len(each)) for each in sets] == expected
     assert len({case.scene for case in sets[0]}) == 1  # one scene at two levels of noise
+
+
+def test_a_box_excuses_no_target_at_another_labels_apex(scans):
+    first, second = scans[0].labels.labels
+
+    class Thrice:
+        def detect(self, radargram, *, permittivity=None):
+            return pd.DataFrame({"trace": first.trace + np.arange(3), "sample": first.sample, "score": 1.0})
+
+    labels = scans[0].labels.replace(labels=[first, second.replace(trace=None, sample=None)])
+    rows = compared(benchmarks.labelled_set([(scans[0].radargram, labels)], "field"), Thrice()).rows
+    assert rows[["true", "found", "reported"]].values.tolist() == [[2, 1, 3]]
+
+
+def test_a_target_is_measured_for_one_pipe_only(scans):
+    first = scans[0].labels.labels[0]
+    labels = scans[0].labels.replace(labels=[first.replace(trace=first.trace + shift) for shift in (-2, 1)])
+    lines = benchmarks.labelled_set([(scans[0].radargram, labels)], "field")
+    measured = benchmarks.compare_estimators(lines, "rays", detector="focus", progress=False)
+    assert measured.rows["depth_error"].notna().tolist() == [False, True]
+
+
+def test_a_plain_table_labels_files_of_one_name_in_several_folders(scans, tmp_path):
+    rows = ["file,trace,sample"]
+    for day, scan in enumerate(scans):
+        (tmp_path / f"day{day}").mkdir()
+        gprlab.io.write(scan.radargram, tmp_path / f"day{day}" / "line.nc")
+        rows += [f"day{day}/line.nc,{label.trace},{label.sample}" for label in scan.labels.labels]
+    (tmp_path / "mine.csv").write_text("\n".join(rows))
+    table = compared(benchmarks.labelled_set(tmp_path, "field", labels=tmp_path / "mine.csv")).table
+    assert table.query("figure == 'recall'")[["value", "scenes"]].values.tolist() == [[1, 3]]

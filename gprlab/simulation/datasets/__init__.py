@@ -1,5 +1,6 @@
 """Labelled data sets: specified in YAML, drawn in memory or built on Dask, and opened lazily."""
 
+import pkgutil
 from typing import TYPE_CHECKING
 
 import lazy_loader
@@ -14,6 +15,7 @@ __all__ = ["Dataset", "DatasetSpecification", "build_dataset", "draw_scans", "op
 
 __getattr__, __dir__, _ = lazy_loader.attach(
     __name__,
+    submodules=[module.name for module in pkgutil.iter_modules(__path__)],
     submod_attrs={
         "build": ["build_dataset"],
         "dataset": ["Dataset", "open_dataset"],
