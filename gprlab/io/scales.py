@@ -1,11 +1,13 @@
 """Leave out a scale that a damaged file has made impossible, whichever reader gave it."""
 
+import math
+import numbers
 from collections.abc import Container
 
 import numpy as np
 
 from gprlab.errors import warn
-from gprlab.radargram import Array, Radargram
+from gprlab.radargram import Radargram
 
 # The arguments of read() that give a scale, in its order.
 ARGUMENTS = ("trace_spacing_m", "sample_interval_ns", "antenna_offset_m", "antenna_height_m", "frequency_mhz")
@@ -35,15 +37,11 @@ def without_impossible_scales(line: Radargram, given: Container[str]) -> Radargr
                 )
     for key in _GEOMETRY:
         value = line.attrs.get(key)
-        if value is not None and not _is_finite(np.asarray(value)):
-            del line.attrs[key]
+        if value is not None and not (isinstance(value, numbers.Real) and math.isfinite(value)):
+            line.attrs[f"stored_{key}"] = line.attrs.pop(key)
             if key not in given:
                 warn(f"{name} gives {value!r:.30} for {key}, which was left out. Pass it if you know it.")
     return line
-
-
-def _is_finite(values: Array) -> bool:
-    return values.dtype.kind in "fiu" and values.size > 0 and bool(np.isfinite(values).all())
 
 
 def _is_scale(coord: Radargram, along: str) -> bool:

@@ -77,11 +77,12 @@ def test_an_unknown_place_is_kept(tmp_path):
 
 
 def test_a_sweep_with_an_impossible_frequency_or_offset(tmp_path):
-    sweep = make_sweep(np.ones((3, 2), complex), [100, np.inf, 300], antenna_offset_m=np.inf)
+    sweep = make_sweep(np.ones((3, 2), complex), [100, np.inf, 300], antenna_offset_m=[1, 2])
     with pytest.warns(GprlabWarning, match="left out") as said:
         back = gprlab.read(gprlab.write(sweep, tmp_path / "a.nc"))
     assert len(said) == 2
     assert not {"frequency", "antenna_offset_m"} & {*back.coords, *back.attrs}
+    assert list(back.attrs["stored_antenna_offset_m"]) == [1, 2]
 
 
 def test_our_own_segy_keeps_far_coordinates_without_a_warning(tmp_path):
