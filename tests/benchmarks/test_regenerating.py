@@ -20,6 +20,7 @@ def test_the_manual_and_the_catalogue_have_the_same_commands():
     quoted = {
         (page.stem, bare(command))
         for page in DOCS.glob("*.md")
+        if page.stem != "development"  # its commands are for testing
         for command in re.findall(
             r"python -m ((?:gprlab\.benchmarks|tests)\.[a-z][^`#\n]*)", page.read_text(encoding="utf-8")
         )

@@ -54,5 +54,6 @@ def test_the_page_has_the_results_and_no_code(tmp_path):
         cells=[new_markdown_cell("Site"), hidden, new_code_cell("code()", outputs=outputs)]
     )
     page = Page(write_html(notebook, tmp_path / "a.html", title="Title").read_text(encoding="utf-8"))
-    assert page.text.startswith("Title Site <i>printed</i> The figures need JavaScript")
+    assert page.text.startswith("Title The figures need JavaScript")
+    assert page.text.endswith("Site <i>printed</i>")
     assert page.figures == [figure]
