@@ -14,11 +14,10 @@ from gprlab.io.faults import blamed_on
 from gprlab.io.formats import identify
 from gprlab.io.paths import as_path
 from gprlab.io.reading import require_scales
+from gprlab.io.scales import ARGUMENTS
 from gprlab.messages import explain, printable
 
 Paths: TypeAlias = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]
-
-SCALES = ("trace_spacing_m", "sample_interval_ns", "antenna_offset_m", "antenna_height_m", "frequency_mhz")
 
 
 def as_paths(paths: Paths) -> list[Path]:
@@ -31,7 +30,7 @@ def as_paths(paths: Paths) -> list[Path]:
 
 def require_reading(channel: int | None = None, **scales: float | None) -> None:
     """Refuse a wrong option of ``gprlab.read`` once, before it could fail on every file."""
-    require_scales(**dict.fromkeys(SCALES) | scales)
+    require_scales(**dict.fromkeys(ARGUMENTS) | scales)
     require_number("channel", channel, at_least=0)
     if channel is not None and channel % 1:
         raise ParameterError(f"channel must be a whole number, not {channel!r}.")

@@ -11,10 +11,11 @@ import pandas as pd
 
 from gprlab import estimation, io, pipeline
 from gprlab.batch import models
-from gprlab.batch.inputs import SCALES, require_reading
+from gprlab.batch.inputs import require_reading
 from gprlab.batch.problems import merged
 from gprlab.errors import ParameterError, require_choice, require_number
 from gprlab.io.reading import with_scales
+from gprlab.io.scales import ARGUMENTS
 from gprlab.messages import counted
 from gprlab.radargram import Radargram
 
@@ -46,7 +47,7 @@ class Settings:
     @property
     def scales(self) -> dict[str, Any]:
         """The options that supply what a file lacks, and override what it has."""
-        return {name: getattr(self, name) for name in SCALES}
+        return {name: getattr(self, name) for name in ARGUMENTS}
 
     @property
     def model_files(self) -> list[Path]:

@@ -10,7 +10,7 @@ import pandas as pd
 from tqdm.auto import tqdm
 
 from gprlab import detection, estimation, pipeline
-from gprlab.benchmarks.comparison import Comparison
+from gprlab.benchmarks.comparison import KEYS, Comparison
 from gprlab.benchmarks.line_sets import SOURCES, Case, LineSet
 from gprlab.benchmarks.pipe_errors import COVERING_SDS, UNITS, Remembering, errors_of
 from gprlab.errors import DataError, GprlabWarning, ParameterError, require_choice, warn
@@ -78,7 +78,7 @@ def compare_estimators(
     )
     is_found, is_named = table["depth_given"].notna(), table["material"].notna()
     is_judged = is_named & table["true_material"].notna()
-    is_first = ~table.duplicated(["source", "set", "method", "line"])
+    is_first = ~table.duplicated([*KEYS, "line"])
     sums = {
         "depth_given": (table["depth_given"].eq(True), pd.Series(1, table.index)),
         "depth_error": _mean_of(table["depth_error"].abs()),

@@ -41,11 +41,11 @@ def main() -> None:
         )
     sets = made({name: makers[name] for name in arguments.sets or makers})
     comparison = compare_detectors(sets, detectors, progress=sys.stderr.isatty())
-    counts, scores = {}, {}
+    counts, scores, f1 = {}, {}, comparison.summary("f1")
     for name, rows in comparison.rows.groupby("set", sort=False):
         counts[name] = [_cell(lines) for _, lines in rows.groupby("method", sort=False)]
         if rows["complete"].all() and rows["true"].any():
-            scores[name] = comparison.summary("f1")[rows["source"].iloc[0], name].tolist()
+            scores[name] = f1[rows["source"].iloc[0], name].tolist()
     _print_table(counts, detectors)
     print("\nF1 in %, with its 95 % interval:\n")
     _print_table(scores, detectors)

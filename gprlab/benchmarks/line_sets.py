@@ -13,7 +13,7 @@ import pandas as pd
 
 from gprlab import io
 from gprlab.annotation import Labels, read_folder
-from gprlab.annotation.labels import BOX_COLUMNS
+from gprlab.annotation.labels import BOX_COLUMNS, holds_apex
 from gprlab.detection.labelled import Example, labelled_lines
 from gprlab.errors import DataError, ParameterError, require_choice, require_number, warn
 from gprlab.io.paths import as_path, listed
@@ -29,7 +29,6 @@ WAVE_ENGINE, GPRMAX, FIELD = SOURCES = ("wave engine", "gprMax", "field")
 
 _USUAL_VELOCITY_M_PER_NS = 0.1
 _LEAST_TRACES = 4
-_ACROSS, _ABOVE, _DOWN = 0.3, 0.1, 0.7  # shares of a box's width and height
 
 
 class Case(NamedTuple):
@@ -111,12 +110,11 @@ def boxes_found(targets: pd.DataFrame, boxes: Sequence[Sequence[float]]) -> Scor
     pairs: list[tuple[int, int]] = []
     excused = np.zeros(len(targets), bool)
     for number, (left, right, top, bottom) in enumerate(boxes):
-        across, down = (x - left) / (right - left or 1) - 0.5, (y - top) / (bottom - top or 1)
-        hits = (np.abs(across) <= _ACROSS) & (down >= -_ABOVE) & (down <= _DOWN)
+        hits = holds_apex((left, right, top, bottom), x, y)
         hits[[target for target, _ in pairs]] = False
         if hits.any():
             pairs.append((int(np.argmax(hits)), number))
-            excused |= hits | ((np.abs(across) <= 0.5) & (np.abs(down - 0.5) <= 0.5))
+            excused |= hits | ((left <= x) & (x <= right) & (top <= y) & (y <= bottom))
     reported = len(pairs) + int((~excused).sum())
     return Score(reported, len(boxes), pd.DataFrame(pairs, columns=["target", "truth"]))
 

@@ -17,12 +17,12 @@ from defusedxml import ElementTree
 
 from gprlab import io
 from gprlab.benchmarks.line_sets import Case, boxes_found
+from gprlab.io.scales import GEOMETRY
 from gprlab.radargram import LIGHT_SPEED_M_PER_NS, Radargram
 from gprlab.scoring import score
 
 HALVES = ("development", "held-out")
 
-_GEOMETRY = ("frequency_mhz", "antenna_offset_m", "antenna_height_m")
 _TU1208 = "tu1208/400MHz-Limestone_2_rev.dzt"
 _TU1208_SPACING_M = 0.01724  # its marks, taken as metres
 _FHWA = "fhwa-slab/Lab_specimen_data.DZT"
@@ -48,7 +48,7 @@ def simulated(data: Path, pattern: str, *, with_geometry: bool = False) -> Itera
     """
     for path in sorted(data.glob(f"{pattern}.h5")):
         truth = json.loads(path.with_suffix(".json").read_text(encoding="utf-8"))
-        line = io.read(path, **{name: truth[name] for name in _GEOMETRY if with_geometry})
+        line = io.read(path, **{name: truth[name] for name in GEOMETRY if with_geometry})
         soil = (
             {}
             if truth["cluttered"]

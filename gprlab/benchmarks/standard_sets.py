@@ -6,7 +6,6 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 
 import pandas as pd
-from tqdm.auto import tqdm
 
 from gprlab import scoring
 from gprlab.benchmarks import references
@@ -14,7 +13,7 @@ from gprlab.benchmarks.estimator_lines import HELD_OUT, SURVEYS, noisy_line
 from gprlab.benchmarks.line_sets import FIELD, GPRMAX, WAVE_ENGINE, Case, LineSet
 from gprlab.benchmarks.network_scenes import CLEAR_DB, TEST_SEED, pipes_found, thesis_scans
 from gprlab.examples import example_path
-from gprlab.processing.samples import PROGRESS_AFTER_S
+from gprlab.processing.samples import with_progress
 from gprlab.simulation.cores import require_count
 from gprlab.simulation.varied.grounds import gprmax_line, stony_ground
 
@@ -66,7 +65,7 @@ def made(makers: Makers, lines: int | None = None) -> list[LineSet]:
     require_count("lines", lines)
     sets = []
     for name, (source, make) in makers.items():
-        cases = tqdm(itertools.islice(make(), lines), name, leave=False, unit="line", delay=PROGRESS_AFTER_S)
+        cases = with_progress(itertools.islice(make(), lines), name, unit="line")
         sets.append(LineSet(name, source, list(cases)))
     return [each for each in sets if each]
 

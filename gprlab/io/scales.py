@@ -12,7 +12,7 @@ from gprlab.radargram import Radargram
 # The arguments of read() that give a scale, in its order.
 ARGUMENTS = ("trace_spacing_m", "sample_interval_ns", "antenna_offset_m", "antenna_height_m", "frequency_mhz")
 
-_GEOMETRY = ARGUMENTS[2:]
+GEOMETRY = ARGUMENTS[2:]
 # Each axis's dimension, its name in a message, and the argument and flag that replace it.
 _AXES = {
     "time": ("time", "times", "sample_interval_ns", "--sample-interval"),
@@ -35,7 +35,7 @@ def without_impossible_scales(line: Radargram, given: Container[str]) -> Radargr
                 warn(
                     f"{name} gives {what} that are not all finite numbers, so they were left out. {way_out}."
                 )
-    for key in _GEOMETRY:
+    for key in GEOMETRY:
         value = line.attrs.get(key)
         if value is not None and not (isinstance(value, numbers.Real) and math.isfinite(value)):
             line.attrs[f"stored_{key}"] = line.attrs.pop(key)
